@@ -1,0 +1,17 @@
+"""Redraw the pictures in docs/images from the bundled models."""
+
+from pathlib import Path
+
+import matplotlib
+
+import lalp
+from lalp.views.canvas import save_figure
+
+IMAGES = Path(__file__).parent.parent / "docs" / "images"
+SOLVED = ("portal", "steel-building")
+
+if __name__ == "__main__":
+    matplotlib.use("agg")
+    for name in SOLVED:
+        save_figure(lalp.solve(lalp.example(name)).plot(), IMAGES / f"{name}.png")
+    save_figure(lalp.mechanisms(lalp.example("trapezoid")).plot(), IMAGES / "trapezoid.png")

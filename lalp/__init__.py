@@ -1,0 +1,51 @@
+"""Limit analysis: checked lower and upper bounds on the load at which a structure collapses."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from lalp.errors import LalpError, ModelError, VerificationError
+
+if TYPE_CHECKING:
+    from lalp.api import load, load_result, mechanisms, solve, verify
+    from lalp.files.examples import example, examples
+    from lalp.frames.model import Frame
+    from lalp.frames.result import FrameResult
+    from lalp.results import Result
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Frame",
+    "FrameResult",
+    "LalpError",
+    "ModelError",
+    "Result",
+    "VerificationError",
+    "example",
+    "examples",
+    "load",
+    "load_result",
+    "mechanisms",
+    "solve",
+    "verify",
+]
+
+# Imported on first use, so that the command line starts quickly.
+_MODULES = {
+    "api": ("load", "load_result", "mechanisms", "solve", "verify"),
+    "files.examples": ("example", "examples"),
+    "frames.model": ("Frame",),
+    "frames.result": ("FrameResult",),
+    "results": ("Result",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"lalp.{module}"), name)
+    raise AttributeError(f"module 'lalp' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from lalp.cli import main
+
+main()

@@ -1,0 +1,66 @@
+"""Array types, and index arithmetic for ragged data."""
+
+from dataclasses import fields, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Bools = NDArray[np.bool_]
+
+
+def matches(keys: Ints, sorted_keys: Ints) -> tuple[Ints, Ints]:
+    """Every pair (i, j) with keys[i] == sorted_keys[j], ordered by i and then j."""
+    first = np.searchsorted(sorted_keys, keys, side="left")
+    count = np.searchsorted(sorted_keys, keys, side="right") - first
+    left = np.repeat(np.arange(len(keys)), count)
+    return left, np.arange(len(left)) + np.repeat(first - (np.cumsum(count) - count), count)
+
+
+def totals(index: Ints, values: Floats, size: int) -> Floats:
+    """Sum the rows of `values` that share an index."""
+    result = np.zeros((size, *values.shape[1:]))
+    np.add.at(result, index, values)
+    return result
+
+
+def largest(*arrays: Floats) -> float:
+    """The greatest magnitude in the arrays: zero if they are empty, NaN if one holds NaN."""
+    return float(np.max([np.abs(array).max(initial=0.0) for array in arrays]))
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """top / bottom, and zero where bottom is zero."""
+    out = np.zeros(np.broadcast_shapes(top.shape, bottom.shape))
+    np.divide(top, bottom, out=out, where=bottom != 0)
+    return out
+
+
+def read_only(record: Any) -> None:
+    """Lock every array of a dataclass, so that a checked field stays as it was checked."""
+    for field in fields(record):
+        value = getattr(record, field.name)
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+
+
+class Columns:
+    """Mixin for a dataclass whose fields are arrays with one row per item."""
+
+    def _columns(self: Any) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __len__(self) -> int:
+        return len(next(iter(self._columns().values())))
+
+    def take(self, rows: Ints | Bools) -> Self:
+        return self.changed(**{name: column[rows] for name, column in self._columns().items()})
+
+    def joined(self, *others: Self) -> Self:
+        tables = [table._columns() for table in (self, *others)]
+        return self.changed(**{k: np.concatenate([t[k] for t in tables]) for k in tables[0]})
+
+    def changed(self, **columns: Any) -> Self:
+        return replace(self, **columns)  # type: ignore[type-var]

@@ -1,0 +1,21 @@
+"""The command line: parse, call, print."""
+
+import io
+import sys
+
+from lalp.cli.commands import app
+from lalp.cli.output import complain
+from lalp.errors import LalpError
+
+BAD_INPUT = 2
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app()
+    except LalpError as error:
+        complain("error", str(error))
+        sys.exit(BAD_INPUT)

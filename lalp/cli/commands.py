@@ -1,0 +1,137 @@
+"""The commands."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import lalp
+from lalp.cli import options as opt
+from lalp.cli.output import check_destinations, complain, draw, print_json, show
+from lalp.views.text import printable
+
+app = typer.Typer(
+    name="lalp",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"lalp {lalp.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _lalp(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Limit analysis: at what load does this collapse?
+
+    To begin: lalp examples portal > portal.toml, then lalp solve portal.toml
+    """
+
+
+@app.command()
+def solve(
+    path: opt.ModelFile,
+    settings: opt.Settings = None,
+    gap: opt.Gap = None,
+    factor: opt.Factor = None,
+    method: opt.Method = None,
+    solver: opt.SolverName = None,
+    time_limit: opt.TimeLimit = None,
+    as_json: opt.Json = False,
+    plot: opt.Plot = None,
+    save: opt.Save = None,
+    quiet: opt.Quiet = False,
+) -> None:
+    """Bracket the collapse factor."""
+    model = opt.load_model(
+        path, settings, gap=gap, factor=factor, method=method, solver=solver, time_limit=time_limit
+    )
+    check_destinations(path, plot, save)
+    result = lalp.solve(model)
+    show(result, as_json=as_json, quiet=quiet)
+    if save is not None:
+        result.save(save)
+    draw(result, plot)
+    raise typer.Exit(0 if result.status.has_bounds else 1)
+
+
+@app.command()
+def verify(
+    path: Annotated[Path, Argument(metavar="RESULT", help="A file written by --save.")],
+    as_json: opt.Json = False,
+    quiet: opt.Quiet = False,
+) -> None:
+    """Check a saved result again, with no solver."""
+    from lalp.api import recheck
+    from lalp.views.outcome import check_line, outcome_lines
+
+    result, check = recheck(path)
+    proved = result if check.passed else None
+    if as_json:
+        keys = ("status", "factor", "lower", "upper", "gap")
+        values = proved.to_dict() if proved else {}
+        print_json({**check.to_dict(), **{key: values.get(key) for key in keys}})
+    elif proved is None:
+        lines = [f"Check   {check_line(check)}", *(f"        {line}" for line in check.failures)]
+        print("\n".join(map(printable, [f"{path}: NOT VERIFIED", *lines])))
+    else:
+        lines = [] if quiet else [proved.model.title, *outcome_lines(proved)]
+        print("\n".join(map(printable, filter(None, [f"{path}: verified", *lines]))))
+    for warning in proved.warnings if proved else ():
+        complain("warning", warning)
+    raise typer.Exit(0 if check.passed else 1)
+
+
+@app.command()
+def mechanisms(
+    path: opt.ModelFile,
+    settings: opt.Settings = None,
+    combination: Annotated[
+        str | None, Option(metavar="NAME", help="A load combination. Default: the governing one.")
+    ] = None,
+    factor: opt.Factor = None,
+    solver: opt.SolverName = None,
+    time_limit: opt.TimeLimit = None,
+    as_json: opt.Json = False,
+    plot: opt.Plot = None,
+    quiet: opt.Quiet = False,
+) -> None:
+    """List and combine a frame's independent mechanisms."""
+    model = opt.load_model(path, settings, factor=factor, solver=solver, time_limit=time_limit)
+    check_destinations(path, plot)
+    found = lalp.mechanisms(model, combination=combination)
+    show(found, as_json=as_json, quiet=quiet)
+    draw(found, plot)
+    raise typer.Exit(0 if found.status.has_bounds else 1)
+
+
+@app.command()
+def examples(
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="The model to print.")] = None,
+    as_json: opt.Json = False,
+) -> None:
+    """List the bundled models, or print one."""
+    if name is not None and as_json:
+        from lalp.files.models import read_source
+
+        print_json(read_source(lalp.example(name)))
+    elif name is not None:
+        sys.stdout.write(lalp.example(name).read_text("utf-8"))
+    elif as_json:
+        print_json(lalp.examples())
+    else:
+        titles = lalp.examples()
+        width = max(map(len, titles))
+        print("\n".join(f"{key:{width}}  {title}" for key, title in titles.items()))

@@ -1,0 +1,55 @@
+"""The arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import lalp
+from lalp.errors import ModelError
+
+if TYPE_CHECKING:
+    from lalp.schema import Model
+
+ModelFile = Annotated[Path, Argument(metavar="MODEL", help="A TOML or JSON model file.")]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="Override a parameter. May be repeated."),
+]
+Gap = Annotated[str | None, Option("--gap", metavar="GAP", help="The gap to reach: 0.01 or 1%.")]
+Factor = Annotated[
+    str | None, Option("--factor", metavar="NAME", help="What to multiply: load or gravity.")
+]
+Method = Annotated[
+    str | None, Option("--method", metavar="NAME", help="For a frame: static or kinematic.")
+]
+SolverName = Annotated[
+    str | None,
+    Option("--solver", metavar="NAME", help="highs, clarabel, or another that cvxpy has."),
+]
+TimeLimit = Annotated[
+    str | None,
+    Option("--time-limit", metavar="SECONDS", help="Then stop, with the best bounds so far."),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Plot = Annotated[
+    Path | None, Option("--plot", metavar="FILE", help="Draw to a .png, .svg or .pdf file.")
+]
+Save = Annotated[
+    Path | None, Option("--save", metavar="FILE", help="Save the result, for lalp verify.")
+]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Print no tables and no progress.")]
+
+
+def load_model(path: Path, settings: list[str] | None, **options: str | None) -> "Model":
+    from lalp.files.models import naming_file
+
+    parameters = {}
+    for setting in settings or ():
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise ModelError(f"--set {setting}: no value is given; write --set NAME=VALUE")
+        parameters[name.strip()] = value
+    model = lalp.load(path, **parameters)
+    with naming_file(path):
+        return model.with_analysis(**{k: v for k, v in options.items() if v is not None})

@@ -1,0 +1,56 @@
+"""Results go to standard output; warnings and errors go to standard error."""
+
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from lalp.errors import LalpError
+from lalp.views import summarise
+from lalp.views.text import printable
+
+
+def complain(level: str, message: str) -> None:
+    for line in message.split("\n"):
+        print(f"{level}: {printable(line)}", file=sys.stderr)
+
+
+def print_json(content: Any) -> None:
+    print(json.dumps(content, allow_nan=False))
+
+
+def show(result: Any, *, as_json: bool, quiet: bool) -> None:
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        summary = summarise(result)
+        print((replace(summary, tables=()) if quiet else summary).text(warnings=False))
+    for warning in result.warnings:
+        complain("warning", warning)
+
+
+def check_destinations(source: Path, plot: Path | None, *others: Path | None) -> None:
+    """Refuse, before a long analysis, an output that cannot be written or would destroy a file."""
+    taken = [source.resolve()]
+    for path in filter(None, (plot, *others)):
+        if path.resolve() in taken:
+            raise LalpError(f"{path}: this command already uses that file; choose another name")
+        if path.is_dir() or not path.resolve().parent.is_dir():
+            cause = "it is a folder" if path.is_dir() else "its folder does not exist"
+            raise LalpError(f"{path}: cannot write the file: {cause}; choose another path")
+        taken.append(path.resolve())
+    if plot is not None:
+        import matplotlib
+
+        matplotlib.use("agg")
+        from lalp.views.canvas import image_format
+
+        image_format(plot)
+
+
+def draw(subject: Any, path: Path | None) -> None:
+    if path is not None:
+        from lalp.views.canvas import save_figure
+
+        save_figure(subject.plot(), path)

@@ -1,0 +1,1 @@
+"""Strength domains, each with its membership test and its support function."""

@@ -1,0 +1,56 @@
+"""Read a model file into plain data."""
+
+import json
+import os
+import tomllib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from lalp.errors import ModelError
+from lalp.files.text import read_text
+
+MAX_MODEL_BYTES = 64 * 2**20
+
+
+@contextmanager
+def naming_file(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Put the file's name before each line of a model error."""
+    try:
+        yield
+    except ModelError as error:
+        lines = (f"{os.fspath(path)}: {line}" for line in str(error).split("\n"))
+        raise ModelError("\n".join(lines)) from None
+
+
+def read_source(path: str | os.PathLike[str]) -> dict[str, Any]:
+    text = read_text(path, MAX_MODEL_BYTES)
+    if Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{"):
+        source = parse_json(text)
+        if "lalp_result" in source:
+            raise ModelError("this is a saved result, not a model; check it with lalp verify")
+        return source
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ModelError(f"not valid TOML: {error}; correct that line") from None
+
+
+def parse_json(text: str) -> dict[str, Any]:
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeats)
+    except (ValueError, RecursionError) as error:
+        raise ModelError(f"not valid JSON: {error}; correct it there") from None
+    if not isinstance(data, dict):
+        raise ModelError("the file does not hold a JSON object; write { ... }")
+    return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in table:
+            raise ModelError(f"the key '{key}' is given twice; remove or rename one")
+        table[key] = value
+    return table

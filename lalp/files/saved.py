@@ -1,0 +1,95 @@
+"""Saved results: one JSON object with the model, the result and the fields that prove it."""
+
+import hashlib
+import json
+import math
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from lalp.errors import ModelError
+from lalp.files.models import parse_json
+from lalp.files.text import read_text, replacing
+
+FORMAT = 1
+MAX_RESULT_BYTES = 512 * 2**20
+# Wording may change between versions, and residuals are rounding, which varies by machine.
+_NOT_COMPARED = {"check", "message", "warnings", "gap"}
+_BOUND_TOLERANCE = 1e-11
+_DETAIL_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Saved:
+    model: dict[str, Any]
+    result: dict[str, Any]
+    proof: Any
+    intact: bool
+
+
+def digest(content: dict[str, Any]) -> str:
+    """Shows any edit, even to a title. It is no signature: the fields are what proves a bound."""
+    body = {key: value for key, value in content.items() if key != "sha256"}
+    return hashlib.sha256(json.dumps(body, sort_keys=True).encode()).hexdigest()
+
+
+def write_result(
+    path: str | os.PathLike[str], model: dict[str, Any], result: dict[str, Any], proof: Any
+) -> None:
+    content = {"lalp_result": FORMAT, "result": result, "model": model, "proof": proof}
+    text = json.dumps({**content, "sha256": digest(content)}, allow_nan=False)
+    with replacing(path) as draft:
+        draft.write_text(text + "\n", encoding="ascii")
+
+
+def read_result(path: str | os.PathLike[str]) -> Saved:
+    text = read_text(path, MAX_RESULT_BYTES)
+    content = parse_json(text) if text.lstrip().startswith("{") else {}
+    if "lalp_result" not in content:
+        raise ModelError("this is not a saved result; make one with lalp solve MODEL --save FILE")
+    if content["lalp_result"] != FORMAT:
+        found = f"{content['lalp_result']!r:.20}"
+        raise ModelError(f"this lalp reads results of format {FORMAT}, not {found}; upgrade lalp")
+    for key in ("model", "result", "proof"):
+        if not isinstance(content.get(key), dict):
+            raise ModelError(f"{key}: this part is missing or damaged; solve and save again")
+    intact = content.get("sha256") == digest(content)
+    return Saved(content["model"], content["result"], content["proof"], intact)
+
+
+def differences(claimed: dict[str, Any], proved: dict[str, Any]) -> Iterator[str]:
+    """Where a saved result says other than its fields do. Keys added since are not missed."""
+    for key in dict.fromkeys(("status", "factor", "lower", "upper", *claimed)):
+        if key in ("lower", "upper"):
+            size = max(abs(proved["lower"] or 0.0), abs(proved["upper"] or 0.0))
+            near_zero = 1e-12 if (proved["gap"] or 0) >= 2 else 0.0
+            margin = _BOUND_TOLERANCE * size + near_zero
+        else:
+            margin = _DETAIL_TOLERANCE * _magnitude(proved.get(key))
+        if not _same(key, claimed.get(key), proved.get(key), margin):
+            if isinstance(proved.get(key), dict | list):
+                yield f"the {key} in the file are not those of its fields"
+            else:
+                found = f"{claimed.get(key)!r:.40}"
+                yield f"the file claims {key} = {found}, but its fields give {proved.get(key)!r}"
+
+
+def _magnitude(value: Any) -> float:
+    if isinstance(value, dict | list):
+        items = value.values() if isinstance(value, dict) else value
+        return max(map(_magnitude, items), default=0.0)
+    return abs(value) if isinstance(value, float) else 0.0
+
+
+def _same(key: str, claimed: Any, proved: Any, margin: float) -> bool:
+    if key in _NOT_COMPARED:
+        return True
+    if isinstance(proved, dict) and isinstance(claimed, dict):
+        return all(k in proved and _same(k, v, proved[k], margin) for k, v in claimed.items())
+    if isinstance(proved, list) and isinstance(claimed, list):
+        pairs = zip(claimed, proved, strict=False)
+        return len(claimed) == len(proved) and all(_same("", *pair, margin) for pair in pairs)
+    if isinstance(proved, float) and type(claimed) in (int, float):
+        return abs(claimed) < 1e300 and math.isclose(claimed, proved, rel_tol=0, abs_tol=margin)
+    return bool(claimed == proved)

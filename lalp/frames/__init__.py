@@ -1,0 +1,1 @@
+"""Plane frames, continuous beams and trusses."""

@@ -1,0 +1,227 @@
+"""The method of combining mechanisms, from the critical sections to the associated moments."""
+
+import math
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from lalp.arrays import Floats, largest
+from lalp.criteria.sections import Interaction
+from lalp.errors import LalpError, ModelError, suggestion
+from lalp.frames.analysis import solve
+from lalp.frames.association import associated_ranges
+from lalp.frames.check import TOLERANCE, KinematicCheck, check_mechanism
+from lalp.frames.elementary import elementary_motions
+from lalp.frames.fields import Mechanism, Proof
+from lalp.frames.hinges import size_of
+from lalp.frames.linkage import Linkage
+from lalp.frames.model import Frame
+from lalp.frames.result import FrameResult
+from lalp.frames.structure import Structure
+from lalp.frames.verdict import judge
+from lalp.optimize import Outcome, Programme, Solver, solve_kinematic
+from lalp.results import Shown, Status, relative_gap
+
+MAX_PIECES = 600
+
+
+@dataclass(frozen=True)
+class CriticalSection:
+    """At an `axial` section, read extension for rotation and axial force for moment."""
+
+    name: str
+    member: str
+    position: float
+    axial: bool
+    rotation: float  # in the best combination
+    moment: float | None  # None if collapse does not determine it
+    moment_range: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class IndependentMechanism:
+    kind: str
+    rotations: tuple[float, ...]  # at each critical section
+    factor: float | None  # an upper bound; None if the live loads do no work on it
+    weight: float  # in the best combination
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Mechanisms(Shown):
+    """`upper` is the factor of the best combination; `result` is the same frame solved directly."""
+
+    result: FrameResult
+    status: Status
+    lower: float | None = None
+    upper: float | None = None
+    warnings: tuple[str, ...] = ()
+    sections: tuple[CriticalSection, ...] = ()
+    independent: tuple[IndependentMechanism, ...] = ()
+    _fields: tuple[Mechanism, ...] = field(default=())  # the independent ones, then the best
+
+    @property
+    def redundants(self) -> int:
+        return len(self.sections) - len(self.independent)
+
+    @property
+    def partial(self) -> bool:
+        """Whether collapse leaves some moments undetermined."""
+        return any(section.moment is None for section in self.sections)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `lalp mechanisms --json` prints. An unlimited range ends in None."""
+        return {
+            "status": self.status.value,
+            "factor": self.result.factor,
+            "lower": self.lower,
+            "upper": self.upper,
+            "gap": relative_gap(self.lower, self.upper),
+            "warnings": list(self.warnings),
+            "message": self.result.message,
+            "combination": self.result.combination,
+            "redundants": self.redundants,
+            "partial": self.partial,
+            "sections": [
+                asdict(s)
+                | {"moment_range": [x if math.isfinite(x) else None for x in s.moment_range]}
+                for s in self.sections
+            ],
+            "independent": [asdict(m) | {"rotations": list(m.rotations)} for m in self.independent],
+        }
+
+
+def analyse(model: Frame, combination: str | None) -> Mechanisms:
+    if combination is not None and combination not in model.combinations:
+        hint = suggestion(combination, model.combinations)
+        raise ModelError(f"there is no combination '{combination}'; {hint}")
+    _refuse_if_large(len(model.members))
+    result = solve(model.with_analysis(interaction=False))
+    result = result if combination is None else result.combinations[combination]
+    case, warnings = result._case, result.warnings
+    if any(isinstance(domain, Interaction) for domain in Structure.of(model).domains):
+        warnings += (
+            "The method of mechanisms ignores N-M interaction, so these are bounds only for a"
+            " frame without it. Use solve for the factor of this frame.",
+        )
+    if not (result.status.has_bounds and case.proof.forces and case.proof.mechanism):
+        return Mechanisms(result=result, status=result.status, warnings=warnings)
+    _refuse_if_large(len(case.loading.pieces))
+
+    assert case.verdict.kinematic is not None
+    collapse = case.proof.mechanism.jumps.take(case.verdict.kinematic.significant)
+    linkage = Linkage(case.structure, case.loading, collapse)
+    kinds, motions = zip(*elementary_motions(linkage), strict=True)
+    basis = np.array([_oriented(linkage, motion) for motion in motions])
+    fields = [linkage.mechanism(motion) for motion in basis]
+    checks = [check_mechanism(case.structure, case.loading, one) for one in fields]
+    rotations = _cleaned(basis @ linkage.deformations.T)
+
+    solver = Solver.chosen(model.analysis.solver or "highs", model.analysis.time_limit)
+    virtual_work = _virtual_work(linkage, rotations, np.array([_power(check) for check in checks]))
+    solution = solve_kinematic(virtual_work, solver)
+    if solution.outcome is not Outcome.OPTIMAL:
+        raise LalpError("the best combination was not found; use solve, or allow more time")
+    weights = solution.velocity / size_of(
+        case.structure, linkage.mechanism(solution.velocity @ basis)
+    )
+    best = linkage.mechanism(weights @ basis)
+    verdict = judge(case.structure, case.loading, Proof(case.proof.forces, best), 1e-6)
+    if verdict.status is not Status.SOLVED:
+        raise LalpError(f"the best combination does not meet the lower bound. {verdict.message}")
+
+    combined = _cleaned((weights @ rotations)[None], 1e-9)[0]
+    ranges = associated_ranges(linkage, virtual_work, combined, case.proof.forces, solver)
+    in_units = np.array([case.structure.span if p.port is None else 1.0 for p in linkage.places])
+    return Mechanisms(
+        result=result,
+        status=verdict.status,
+        lower=verdict.lower,
+        upper=verdict.upper,
+        warnings=warnings,
+        sections=_sections(linkage, combined * in_units, ranges),
+        independent=tuple(
+            IndependentMechanism(
+                kind, tuple((row * in_units).tolist()), _factor(check), float(weight)
+            )
+            for kind, row, check, weight in zip(
+                kinds, rotations, checks, _cleaned(weights[None])[0], strict=True
+            )
+        ),
+        _fields=(*fields, best),
+    )
+
+
+def _refuse_if_large(pieces: int) -> None:
+    if pieces > MAX_PIECES:
+        raise ModelError(
+            f"members: mechanisms are listed for at most {MAX_PIECES} members and stretches"
+            f" between loads, and this frame has {pieces}; use solve"
+        )
+
+
+def _cleaned(rows: Floats, noise: float = 1e-12) -> Floats:
+    return np.where(np.abs(rows) > noise * np.abs(rows).max(axis=1, keepdims=True), rows, 0.0)
+
+
+def _power(check: KinematicCheck) -> Floats:
+    return np.where(np.abs(check.power) > 1e-12 * check.gross_power, check.power, 0.0)
+
+
+def _oriented(linkage: Linkage, motion: Floats) -> Floats:
+    """The motion at unit size, in the sense in which the live loads, or else the dead, drive it."""
+    mechanism = linkage.mechanism(motion)
+    dead, live = _power(check_mechanism(linkage.structure, linkage.loading, mechanism))
+    return motion * math.copysign(1 / size_of(linkage.structure, mechanism), live or dead or 1.0)
+
+
+def _factor(check: KinematicCheck) -> float | None:
+    dead, live = _power(check)
+    if not live or not all(residual.value <= TOLERANCE for residual in check.residuals.values()):
+        return None
+    return float((check.resisted.sum() - dead) / live)
+
+
+def _virtual_work(linkage: Linkage, rotations: Floats, powers: Floats) -> Programme:
+    """One equation of equilibrium for each mechanism, between the critical sections' moments."""
+    lever = [linkage.structure.span if place.port is None else 1.0 for place in linkage.places]
+    capacity = (np.array([place.strength for place in linkage.places]).T * lever).ravel()
+    identity = sp.eye_array(len(linkage.places))
+    facets = sp.vstack([identity, -identity], format="csr")
+    programme = Programme(
+        sp.csr_array(rotations), powers, facets, np.zeros((len(capacity), 2)), capacity
+    )
+    return programme.with_facets(np.isfinite(capacity))
+
+
+def _sections(linkage: Linkage, rotations: Floats, ranges: Floats) -> tuple[CriticalSection, ...]:
+    structure = linkage.structure
+    sharing = Counter(place.port.vertex for place in linkage.places if place.port)
+    ranges = np.where(np.abs(ranges) < 1e-12 * largest(ranges[np.isfinite(ranges)]), 0.0, ranges)
+    sections = []
+    for place, rotation, (least, most) in zip(
+        linkage.places, rotations, ranges.tolist(), strict=True
+    ):
+        member = structure.member_names[place.member]
+        if place.port is None:
+            name = f"{member}:N"
+        elif place.port.vertex < len(structure.points):
+            name = structure.node_names[place.port.vertex]
+            name += f"/{member}" if sharing[place.port.vertex] > 1 else ""
+        else:
+            name = f"{member}@{place.position:.4g}"
+            name += "-+"[place.after_load] if sharing[place.port.vertex] > 1 else ""
+        sections.append(
+            CriticalSection(
+                name=name,
+                member=member,
+                position=place.position,
+                axial=place.port is None,
+                rotation=float(rotation),
+                moment=least if least == most else None,
+                moment_range=(least, most),
+            )
+        )
+    return tuple(sections)

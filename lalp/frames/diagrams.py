@@ -1,0 +1,73 @@
+"""N, V and M along the members, found by integrating the loads from each member's start.
+
+The programmes do not use this module, so the check, which does, is a second derivation.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lalp.arrays import Floats, Ints, matches, totals
+from lalp.frames.fields import Forces
+from lalp.frames.loading import Loading, Pieces
+
+N, V, M = 0, 1, 2
+
+
+@dataclass(frozen=True)
+class Diagrams:
+    pieces: Pieces
+    polynomials: Floats  # (piece, N or V or M, power of the distance into the piece)
+    end: Floats  # (member, N or V or M)
+
+    @classmethod
+    def of(cls, loading: Loading, forces: Forces, dead: float = 1.0) -> "Diagrams":
+        pieces, multipliers = loading.pieces, np.array([dead, forces.factor])
+        piece, load = matches(pieces.member, loading.lines.member)
+        lines, start = loading.lines.take(load), pieces.start[piece]
+        covers = (lines.over[:, 0] <= start) & (start < lines.over[:, 1])
+        size = (covers * (lines.share @ multipliers))[:, None]
+        intensity = totals(piece, size * lines.at(start), len(pieces))
+        slope = totals(piece, size * lines.slope, len(pieces))
+
+        piece, load = matches(pieces.member, loading.points.member)
+        points = loading.points.take(load)
+        size = ((points.position == pieces.start[piece]) * (points.share @ multipliers))[:, None]
+        step = totals(piece, size * points.action * [-1, 1, -1], len(pieces))
+
+        polynomials, state = np.zeros((len(pieces), 3, 4)), forces.start.copy()
+        polynomials[:, N, 1], polynomials[:, N, 2] = -intensity[:, 0], -slope[:, 0] / 2
+        polynomials[:, V, 1], polynomials[:, V, 2] = intensity[:, 1], slope[:, 1] / 2
+        rank = np.arange(len(pieces)) - np.searchsorted(pieces.member, pieces.member)
+        for turn in range(rank.max() + 1):
+            now = np.flatnonzero(rank == turn)
+            polynomials[now, :, 0] = state[pieces.member[now]] + step[now]
+            polynomials[now, M, 1:] = polynomials[now, V, :3] / [1, 2, 3]
+            state[pieces.member[now]] = _evaluate(polynomials[now], pieces.length[now])
+        return cls(pieces, polynomials, state)
+
+    def within(self, piece: Ints, position: Floats) -> Floats:
+        """(place, N or V or M), at distances from the member's start that lie in these pieces."""
+        return _evaluate(self.polynomials[piece], position - self.pieces.start[piece])
+
+    def piece_at(self, member: Ints, position: Floats, after_load: np.ndarray) -> Ints:
+        """The piece that holds each place; at a point load, the one after it or before it."""
+        place, piece = matches(member, self.pieces.member)
+        start = self.pieces.start[piece]
+        begun = (start < position[place]) | (after_load[place] & (start == position[place]))
+        count = np.bincount(place[begun], minlength=len(member))
+        return np.asarray(np.searchsorted(self.pieces.member, member) + np.maximum(count - 1, 0))
+
+    def control_points(self) -> Floats:
+        """(piece, N or M, 4): the Bezier control points, whose hull holds the piece's forces."""
+        scaled = (
+            self.polynomials[:, [N, M]] * (self.pieces.length[:, None] ** np.arange(4))[:, None]
+        )
+        to_bezier = np.array([[3, 3, 3, 3], [0, 1, 2, 3], [0, 0, 1, 3], [0, 0, 0, 3]]) / 3
+        return np.asarray(scaled @ to_bezier)
+
+
+def _evaluate(polynomials: Floats, distance: Floats) -> Floats:
+    a, b, c, d = np.moveaxis(polynomials, -1, 0)
+    x = distance[:, None]
+    return np.asarray(a + x * (b + x * (c + x * d)))

@@ -1,0 +1,60 @@
+"""The fields that prove a frame's bounds, in the model's units."""
+
+from dataclasses import dataclass
+
+from lalp.arrays import Bools, Columns, Floats, Ints, read_only
+
+
+@dataclass(frozen=True)
+class Forces:
+    """A static field. With the loads, it fixes N, V and M along every member."""
+
+    factor: float
+    start: Floats  # (member, 3): N, V and M at the start
+
+    def __post_init__(self) -> None:
+        read_only(self)
+
+
+@dataclass(frozen=True)
+class Jumps(Columns):
+    """Places at which a member's motion jumps: plastic hinges, joints and releases."""
+
+    member: Ints
+    position: Floats
+    rotation: Floats  # of the part after the hinge, relative to the part before
+    extension: Floats
+    after_load: Bools  # whether a point load at this very position lies before the hinge
+    in_joint: Bools  # whether it is the end's joint, not the member, that turns
+
+
+@dataclass(frozen=True)
+class Mechanism:
+    """A kinematic field. Members are rigid between their jumps."""
+
+    velocity: Floats  # (node, 3), in global axes
+    jumps: Jumps
+
+    def __post_init__(self) -> None:
+        read_only(self)
+        read_only(self.jumps)
+
+    def scaled(self, by: float) -> "Mechanism":
+        jumps = self.jumps
+        jumps = jumps.changed(rotation=jumps.rotation * by, extension=jumps.extension * by)
+        return Mechanism(self.velocity * by, jumps)
+
+
+@dataclass(frozen=True)
+class Proof:
+    """All that was found for one combination of loads.
+
+    `unlimited` balances the live loads alone and uses no strength that has a limit, so any
+    multiple of it may be added to `forces`.
+    """
+
+    forces: Forces | None = None
+    mechanism: Mechanism | None = None
+    unlimited: Forces | None = None
+    stopped: str = ""  # why the search ended early, if it did
+    needs_live_load: bool = False  # the dead load could not be carried without the live load

@@ -1,0 +1,229 @@
+"""The model of a plane frame."""
+
+import math
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from lalp.frames.loads import Load
+from lalp.frames.materials import Material
+from lalp.frames.profiles import MILLIMETRES
+from lalp.frames.sections import Bending, Limits, Properties, Section
+from lalp.results import Drawn
+from lalp.schema import (
+    Analysis,
+    Fault,
+    Flag,
+    Model,
+    Name,
+    Number,
+    Spec,
+    Table,
+    Vector,
+    keywords,
+    require,
+)
+from lalp.schema.spec import model_error
+from lalp.schema.types import FrozenDict, keyword
+
+if TYPE_CHECKING:
+    from lalp.frames.graph import FrameGraph
+
+FREEDOMS = ("x", "y", "rz")
+SUPPORTS = {"fixed": ("x", "y", "rz"), "pinned": ("x", "y"), "roller": ("y",)}
+SHORTEST_MEMBER = 1e-9  # of the frame's extent
+END_TOLERANCE = 1e-9  # of a member's length: a load this near an end is at the end
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+def _held(value: object) -> tuple[str, ...]:
+    if isinstance(value, list) and value:
+        return tuple(keyword(item, *FREEDOMS) for item in value)
+    return SUPPORTS[keyword(value, *SUPPORTS)]
+
+
+class Support(Spec):
+    """The freedoms held at a node, in axes turned anticlockwise by `angle`."""
+
+    type: Annotated[tuple[str, ...], BeforeValidator(_held)]
+    angle: Number = 0.0
+
+
+def _support(value: object) -> object:
+    if isinstance(value, dict):
+        return value
+    return {"type": list(_held(value))}
+
+
+class Joint(Bending):
+    """A connection that may be weaker in bending than the member that it holds."""
+
+    @model_validator(mode="after")
+    def _has_a_strength(self) -> Self:
+        if not self.bends:
+            raise Fault("no strength is given; give Mp")
+        return self
+
+
+class EndJoints(Spec):
+    start: Name | None = None
+    end: Name | None = None
+
+
+class Member(Spec):
+    nodes: tuple[Name, Name]
+    section: Name
+    releases: Annotated[
+        tuple[Annotated[str, keywords("start", "end")], ...], BeforeValidator(_listed)
+    ] = ()
+    joints: EndJoints | None = None
+    tension_only: Flag = False
+    top: Annotated[str, keywords("left", "right")] | None = None
+
+
+class FrameAnalysis(Analysis):
+    method: Annotated[str, keywords("static", "kinematic")] = "static"
+    interaction: Flag = True
+
+
+class Frame(Drawn, Model):
+    """A plane frame, continuous beam or truss. The keywords are the keys of a model file."""
+
+    kind: Annotated[str, keywords("frame")] = "frame"
+    length_unit: Annotated[str, keywords(*MILLIMETRES)] | None = None
+    nodes: Table[Vector]
+    materials: Table[Material] = FrozenDict()
+    sections: Table[Section]
+    joints: Table[Joint] = FrozenDict()
+    members: Table[Member]
+    pins: Annotated[tuple[Name, ...], BeforeValidator(_listed)] = ()
+    supports: Table[Annotated[Support, BeforeValidator(_support)]] = FrozenDict()
+    loads: tuple[Load, ...] = ()
+    combinations: Table[Table[Number]] = FrozenDict()
+    analysis: FrameAnalysis = Field(default_factory=FrameAnalysis)
+
+    if TYPE_CHECKING:
+
+        def __init__(self, /, **source: Any) -> None: ...
+
+    def graph(self) -> "FrameGraph":
+        """A new networkx multigraph of the frame, with its indeterminacy and loose parts."""
+        from lalp.frames.graph import frame_graph
+
+        return frame_graph(self)
+
+    def section_properties(self, name: str) -> Properties:
+        """Mp, Np, EA, EI and the weight per length of a section."""
+        try:
+            require(name, self.sections, "section")
+        except Fault as fault:
+            raise model_error(fault) from None
+        return self.sections[name].properties(self.materials, self.length_unit)
+
+    def is_bar(self, member: Member) -> bool:
+        """Whether a member carries axial force alone."""
+        section = self.sections[member.section]
+        return member.tension_only or (isinstance(section, Limits) and not section.bends)
+
+    def check_analysis(self) -> None:
+        factor = self.analysis.factor
+        if factor not in ("load", "gravity"):
+            problem = f"a frame has no '{factor}' factor; use 'load' or 'gravity'"
+            raise Fault(problem, "analysis", "factor")
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        self.check_analysis()
+        weights = {name: self._check_section(name) for name in self.sections}
+        self._check_members()
+        for name in self.supports:
+            require(name, self.nodes, "node", "supports", name)
+        for index, name in enumerate(self.pins):
+            require(name, self.nodes, "node", "pins", index)
+        heavy = any(weights[member.section] for member in self.members.values())
+        for index, load in enumerate(self.loads):
+            self._check_load(load, heavy, "loads", index)
+        self._check_combinations(heavy)
+        return self
+
+    def _check_section(self, name: str) -> float:
+        try:
+            return self.sections[name].properties(self.materials, self.length_unit).weight
+        except Fault as fault:
+            raise Fault(str(fault), "sections", name, *fault.place) from None
+
+    def _check_members(self) -> None:
+        if not self.members or not self.nodes:
+            raise Fault("the frame is empty; give nodes and at least one member", "members")
+        extent = max(max(axis) - min(axis) for axis in zip(*self.nodes.values(), strict=True))
+        for name, member in self.members.items():
+            for node in member.nodes:
+                require(node, self.nodes, "node", "members", name, "nodes")
+            require(member.section, self.sections, "section", "members", name, "section")
+            if self._length(member) <= SHORTEST_MEMBER * extent:
+                start, end = member.nodes
+                problem = f"zero length: '{start}' and '{end}' are at one point; move one of them"
+                raise Fault(problem, "members", name)
+            for side, joint in member.joints or ():
+                if joint is None:
+                    continue
+                require(joint, self.joints, "joint", "members", name, "joints", side)
+                node = member.nodes[side == "end"]
+                if side in member.releases or node in self.pins or self.is_bar(member):
+                    problem = "this end is pinned, so it has no joint strength; keep only one"
+                    raise Fault(problem, "members", name, "joints", side)
+
+    def _length(self, member: Member) -> float:
+        return math.dist(self.nodes[member.nodes[0]], self.nodes[member.nodes[1]])
+
+    def _check_load(self, load: Load, heavy: bool, *place: str | int) -> None:
+        if load.node is not None:
+            require(load.node, self.nodes, "node", *place, "node")
+        if load.self_weight and not heavy:
+            problem = "no member has weight; give a section's weight or a material's unit_weight"
+            raise Fault(problem, *place, "self_weight")
+        if load.member is None:
+            return
+        require(load.member, self.members, "member", *place, "member")
+        length = self._length(self.members[load.member])
+        for distance in load.over or ([] if load.at is None else [load.at]):
+            if abs(distance / length - 0.5) > 0.5 + END_TOLERANCE:
+                problem = f"{distance:g} is off the member; give a distance from 0 to {length:.12g}"
+                raise Fault(problem, *place, "over" if load.over else "at")
+        if (
+            load.moment
+            and load.at is not None
+            and abs(load.at / length - 0.5) > 0.5 - END_TOLERANCE
+        ):
+            problem = "a moment at a member's end is ambiguous; put it on the node, or further in"
+            raise Fault(problem, *place, "at")
+
+    def _check_combinations(self, heavy: bool) -> None:
+        if not self.combinations:
+            return
+        for index, load in enumerate(self.loads):
+            if load.case is None:
+                raise Fault("the load is in no combination; give it a case", "loads", index)
+        if heavy and not any(load.self_weight for load in self.loads):
+            raise Fault(
+                "the members have weight that no combination includes; add a load with"
+                " self_weight = true, dead = true and a case",
+                "combinations",
+            )
+        cases = {load.case for load in self.loads if load.case is not None}
+        for name, factors in self.combinations.items():
+            if not factors:
+                raise Fault(
+                    "the combination is empty; give cases and factors", "combinations", name
+                )
+            for case in factors:
+                require(case, sorted(cases), "load case", "combinations", name, case)
+
+    @property
+    def load_sets(self) -> Mapping[str, Mapping[str, float] | None]:
+        """Each combination's factors by case; or else one unnamed set of all the loads."""
+        return self.combinations or {"": None}

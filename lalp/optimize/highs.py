@@ -1,0 +1,145 @@
+"""HiGHS behind cvxpy, started from a basis.
+
+cvxpy's own interface can only start from a point, which is slower than starting afresh. From a
+basis, a refined programme costs a few pivots.
+"""
+
+import time
+from typing import Any
+
+import cvxpy.settings as keys
+import highspy
+import numpy as np
+from cvxpy.reductions.solvers.conic_solvers.highs_conif import HIGHS
+
+from lalp.arrays import largest
+from lalp.optimize.programme import Basis
+
+DRIFT_REPAIRED, DRIFT_REFUSED = 1e-12, 1e-10
+OPTIONS = {
+    "output_flag": False,
+    "primal_feasibility_tolerance": 1e-10,
+    "dual_feasibility_tolerance": 1e-10,
+    "small_matrix_value": 1e-12,
+    "allow_unbounded_or_infeasible": True,
+}
+_VERDICTS = ("kOptimal", "kInfeasible", "kUnbounded", "kUnboundedOrInfeasible", "kTimeLimit")
+
+
+class WarmHighs(HIGHS):  # type: ignore[misc]
+    """Solves one problem from `start`, and keeps its optimal `basis`."""
+
+    def __init__(self, start: Basis | None, time_limit: float) -> None:
+        super().__init__()
+        self.start, self.time_limit = start, time_limit
+        self.basis: Basis | None = None
+
+    def name(self) -> str:
+        return "LALP_HIGHS"
+
+    def solve_via_data(self, data: dict[str, Any], *_: Any, **__: Any) -> dict[str, Any]:
+        deadline = time.monotonic() + self.time_limit
+        for start, options in _attempts(self.start, *data[keys.A].shape):
+            time_left = max(deadline - time.monotonic(), 0.0)
+            highs = load(data, {**OPTIONS, **options, "time_limit": time_left})
+            if start is not None:
+                highs.setBasis(_to_highs(start, len(data[keys.B])))
+            status, solution = _run(highs, data)
+            if status in (("kOptimal", "kTimeLimit") if start else _VERDICTS):
+                break
+        if status == "kOptimal" and data[keys.A].nnz:
+            self.basis = _from_highs(highs, solution, data)
+        return {
+            "solution": solution,
+            "info": highs.getInfo(),
+            # cvxpy asks an infeasible model for its dual ray, which costs a second solve.
+            "model_status": "kUnboundedOrInfeasible" if status == "kInfeasible" else status,
+            "run_time": highs.getRunTime(),
+        }
+
+
+def _attempts(
+    start: Basis | None, rows: int, columns: int
+) -> list[tuple[Basis | None, dict[str, Any]]]:
+    """Starts and options, tried in turn until one ends in a verdict."""
+    # Steepest-edge weights for a given basis cost more than the pivots that they would save.
+    warm: dict[str, Any] = {"simplex_dual_edge_weight_strategy": 1}
+    cold: list[dict[str, Any]] = [{}, {"presolve": "off"}, {"solver": "ipm"}]
+    if rows > max(5000, 2 * columns):
+        # With polygons at every section, the interior-point method is several times faster.
+        warm["simplex_iteration_limit"] = rows // 10
+        cold.insert(0, cold.pop())
+    return [(start, warm)] * (start is not None) + [(None, options) for options in cold]
+
+
+def _run(highs: Any, data: dict[str, Any]) -> tuple[str, Any]:
+    """HiGHS can call optimal a solution that has drifted from its equations; do not believe it."""
+    for allowed in (DRIFT_REPAIRED, DRIFT_REFUSED):
+        highs.run()
+        status, solution = highs.getModelStatus().name, highs.getSolution()
+        if status != "kOptimal" or _drift(solution, data) <= allowed:
+            return status, solution
+        basis = highs.getBasis()
+        highs.clearSolver()
+        highs.setOptionValue("solver", "simplex")
+        highs.setBasis(basis)
+    return "kSolveError", solution
+
+
+def _drift(solution: Any, data: dict[str, Any]) -> float:
+    x, y = np.array(solution.col_value), np.array(solution.row_dual)
+    primal = data[keys.A] @ x - np.array(solution.row_value)
+    dual = data[keys.A].T @ y + np.array(solution.col_dual) - data[keys.C]
+    return max(
+        largest(primal) / max(largest(x), 1), largest(dual) / max(largest(y, data[keys.C]), 1)
+    )
+
+
+def load(data: dict[str, Any], options: dict[str, Any]) -> Any:
+    """A HiGHS instance that holds a problem as cvxpy compiled it."""
+    matrix, row_upper = data[keys.A].tocsc(), data[keys.B]
+    rows, columns = matrix.shape
+    row_lower = np.where(np.arange(rows) < data[keys.DIMS].zero, row_upper, -np.inf)
+    highs = highspy.Highs()
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    highs.passModel(
+        *(columns, rows, matrix.nnz),
+        *(int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0),
+        *(data[keys.C], *_column_bounds(data), row_lower, row_upper),
+        *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
+        np.zeros(columns, dtype=np.int32),
+    )
+    return highs
+
+
+def _column_bounds(data: dict[str, Any]) -> tuple[Any, Any]:
+    lower, upper = data[keys.LOWER_BOUNDS], data[keys.UPPER_BOUNDS]
+    free = np.full(len(data[keys.C]), np.inf)
+    return -free if lower is None else lower, free if upper is None else upper
+
+
+def _to_highs(start: Basis, rows: int) -> Any:
+    status = highspy.HighsBasisStatus
+    names = np.array([status.kLower, status.kUpper, status.kBasic], dtype=object)
+    row_codes = np.full(rows, 2)
+    row_codes[np.flatnonzero(~start.basic_equations)] = 0
+    row_codes[len(start.basic_equations) + start.tight_facets] = 1
+    basis = highspy.HighsBasis()
+    basis.col_status = names[np.where(start.basic_columns, 2, start.at_upper_bound)].tolist()
+    basis.row_status = names[row_codes].tolist()
+    basis.valid = basis.alien = True  # alien: HiGHS repairs it if it is singular or incomplete
+    return basis
+
+
+def _from_highs(highs: Any, solution: Any, data: dict[str, Any]) -> Basis | None:
+    status, basic = highs.getBasicVariables()
+    if status != highspy.HighsStatus.kOk:
+        return None
+    (rows, columns), equations = data[keys.A].shape, data[keys.DIMS].zero
+    basic_columns, basic_rows = np.zeros(columns, dtype=bool), np.zeros(rows, dtype=bool)
+    basic_columns[basic[basic >= 0]] = True
+    basic_rows[-1 - basic[basic < 0]] = True
+    at_upper = np.array(solution.col_value) >= _column_bounds(data)[1]
+    tight = np.flatnonzero(~basic_rows[equations:])
+    return Basis(basic_columns, at_upper, basic_rows[:equations], tight)

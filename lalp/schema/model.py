@@ -1,0 +1,130 @@
+"""The base of every model: its parameters, its options and the source that it was made from."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, PrivateAttr, ValidationError
+
+from lalp.errors import ModelError
+from lalp.schema.expressions import resolve
+from lalp.schema.spec import Fault, Spec, model_error, require
+from lalp.schema.types import PARAMETERS, FrozenDict, Positive, Table, keywords, read_number
+
+FORMAT = 1
+MAX_NESTING = 20
+
+
+def _fraction(value: object) -> float:
+    percent = isinstance(value, str) and value.strip().endswith("%")
+    gap = read_number(str(value).strip()[:-1]) / 100 if percent else read_number(value)
+    if not 0 < gap < 1:
+        raise Fault(f"{value} is not between 0 and 1; write one per cent as 0.01 or '1%'")
+    return gap
+
+
+def _format(value: object) -> int:
+    if type(value) is not int or value != FORMAT:
+        raise Fault(f"this lalp reads format {FORMAT}, not {value!r:.20}; upgrade lalp or fix it")
+    return value
+
+
+class Analysis(Spec):
+    """The [analysis] table. Each kind of model narrows it to what that kind supports."""
+
+    factor: Annotated[str, keywords("load", "gravity", "strength", "seismic")] = "load"
+    gap: Annotated[float, BeforeValidator(_fraction)] | None = None
+    solver: str | None = None
+    time_limit: Positive | None = None
+
+
+class Model(Spec):
+    """A validated, immutable model. Its keyword arguments are the keys of its file."""
+
+    format: Annotated[int, BeforeValidator(_format)] = FORMAT
+    kind: str
+    title: str = ""
+    parameters: Table[float] = FrozenDict()
+    analysis: Analysis
+
+    _source: dict[str, Any] = PrivateAttr()
+
+    def __init__(self, /, **source: Any) -> None:
+        with _reading({}):
+            source = _plain(source)
+            written = source.get("parameters", {})
+            if not isinstance(written, dict):
+                raise Fault("write a table of names and values", "parameters")
+            values = resolve(written)
+        with _reading(values):
+            super().__init__(**{**source, "parameters": values})
+        self._source = {"format": FORMAT, "kind": self.kind, **source}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The model as it would stand in a file, with its expressions unevaluated."""
+        copy: dict[str, Any] = _plain(self._source)
+        return copy
+
+    def with_parameters(self, /, **values: float | str) -> Self:
+        """The same model with other values for some of its parameters."""
+        return type(self)(**override_parameters(self._source, values))
+
+    def with_analysis(self, /, **options: Any) -> Self:
+        """The same model with other values in its [analysis] table."""
+        if not options:
+            return self
+        written = {**self._source.get("analysis", {}), **_plain(options)}
+        with _reading(self.parameters, "analysis"):
+            copy = self.model_copy(update={"analysis": type(self.analysis)(**written)})
+        copy._source = {**self._source, "analysis": written}
+        with _reading(self.parameters):
+            copy.check_analysis()
+        return copy
+
+    def check_analysis(self) -> None:
+        """Raise a Fault if the options do not suit the rest of the model."""
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.title!r}>"
+
+    __str__ = __repr__
+
+
+def override_parameters(source: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """A model's source with some of its parameters replaced. Unknown names are refused."""
+    written = source.get("parameters", {})
+    if not values or not isinstance(written, dict):
+        return dict(source)
+    with _reading({}):
+        for name in values:
+            require(name, written, "parameter", "parameters")
+    return {**source, "parameters": {**written, **values}}
+
+
+@contextmanager
+def _reading(parameters: Mapping[str, float], *place: str) -> Iterator[None]:
+    token = PARAMETERS.set(parameters)
+    try:
+        yield
+    except (ValidationError, Fault) as error:
+        raise model_error(error, *place) from None
+    finally:
+        PARAMETERS.reset(token)
+
+
+def _plain(value: Any, depth: int = 0) -> Any:
+    """A deep copy made of what JSON can hold: NumPy values and tuples become numbers and lists."""
+    if type(value) in (str, float, int, bool):
+        return value
+    if depth > MAX_NESTING:
+        raise ModelError(f"the model is nested over {MAX_NESTING} levels deep; check its brackets")
+    if isinstance(value, Mapping):
+        return {str(k): _plain(item, depth + 1) for k, item in value.items() if item is not None}
+    if isinstance(value, list | tuple):
+        return [_plain(item, depth + 1) for item in value]
+    if isinstance(value, BaseModel):
+        return _plain({key: getattr(value, key) for key in value.model_fields_set}, depth)
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value

@@ -1,0 +1,76 @@
+"""The kinds of value that a model holds, each with its one rule of validation."""
+
+from collections.abc import Mapping
+from contextvars import ContextVar
+from types import MappingProxyType
+from typing import Annotated, Any, NoReturn, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, StrictBool
+
+from lalp.errors import suggestion
+from lalp.schema.expressions import number
+from lalp.schema.spec import Fault
+
+T = TypeVar("T")
+
+PARAMETERS: ContextVar[Mapping[str, float]] = ContextVar("parameters", default=MappingProxyType({}))
+
+
+class FrozenDict(dict[str, T]):
+    """A dict that cannot change, so that a model stays as it was validated. It pickles."""
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("models and results are frozen; build a new model from model.to_dict()")
+
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (dict(self),)
+
+
+def read_number(value: object) -> float:
+    return number(value, PARAMETERS.get())
+
+
+def _positive(value: float) -> float:
+    if value <= 0:
+        raise Fault(f"{value:g} is not positive; give a value above zero")
+    return value
+
+
+def _non_negative(value: float) -> float:
+    if value < 0:
+        raise Fault(f"{value:g} is negative; give its magnitude, zero or more")
+    return value
+
+
+def _name(value: object) -> object:
+    return str(value) if type(value) is int else value
+
+
+def _two_items(value: object) -> object:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise Fault(f"found {value!r:.60}; write a list of two values, such as [0, -10]")
+    return value
+
+
+def keyword(value: object, *choices: str) -> str:
+    """The choice that a word stands for, whatever its letter case."""
+    word = str(value).strip().lower().replace("_", "-")
+    if word not in choices:
+        raise Fault(f"{value!r:.60} is not known here; {suggestion(word, choices)}")
+    return word
+
+
+def keywords(*choices: str) -> BeforeValidator:
+    return BeforeValidator(lambda value: keyword(value, *choices))
+
+
+Number = Annotated[float, BeforeValidator(read_number)]
+Positive = Annotated[Number, AfterValidator(_positive)]
+NonNegative = Annotated[Number, AfterValidator(_non_negative)]
+Vector = Annotated[tuple[Number, Number], BeforeValidator(_two_items)]
+Name = Annotated[str, BeforeValidator(_name)]
+Flag = StrictBool
+Table = Annotated[Mapping[str, T], AfterValidator(FrozenDict)]

@@ -1,0 +1,147 @@
+"""What every plot shares: colours, panels, labels that stay text, and saving."""
+
+import os
+import textwrap
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import pyplot
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.figure import Figure
+from matplotlib.text import Annotation
+from matplotlib.transforms import Bbox
+
+from lalp.arrays import Floats
+from lalp.errors import LalpError, ModelError, suggestion
+from lalp.files.text import replacing
+from lalp.views.text import printable
+
+# From Okabe and Ito's palette, which colour-blind readers can tell apart.
+INK, FAINT, DEAD = "#222222", "#b4b4b4", "#707070"
+LIVE, MOTION, FORCE, OTHER = "#D55E00", "#0072B2", "#009E73", "#CC79A7"
+SMALL = 8
+PAGE_WIDTH = 11.0
+
+
+def literal(text: str) -> str:
+    """A user's text, safe from matplotlib's mathematics."""
+    return printable(text).replace("$", r"\$")
+
+
+def chosen_views(
+    show: str | Sequence[str] | None, default: list[str], known: Sequence[str], ax: Any
+) -> list[str]:
+    """The panels to draw. A single given `ax` shows the mechanism unless told otherwise."""
+    if show is None:
+        if ax is None or np.size(ax) >= len(default):
+            return default
+        return [view for view in default if view != "model"][: np.size(ax)] or default[:1]
+    views = [show] if isinstance(show, str) else list(show)
+    for view in views:
+        if view not in known:
+            raise ModelError(f"show: there is no view '{view}' here; {suggestion(view, known)}")
+    return views
+
+
+def panels(count: int, size: Floats, heading: Sequence[str], ax: Any) -> tuple[Figure, list[Axes]]:
+    """Axes for drawings of the given width and height: the caller's, or a new figure's."""
+    if ax is None:
+        aspect = float(np.clip(size[1] / size[0], 0.22, 2.2))
+        columns = min(count, 3 if aspect > 0.62 or count > 6 else 2 if count > 3 else 1)
+        rows = -(-count // columns)
+        width = PAGE_WIDTH if columns > 1 else min(7.5, 7.5 * 0.9 / aspect + 1.5)
+        height = min(width / columns * aspect, 8.0 if rows == 1 else 3.2) + 0.35
+        figure = pyplot.figure(figsize=(width, rows * height + 0.7), layout="constrained")
+        axes = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+        lines = [textwrap.shorten(line, 200, placeholder="...") for line in heading if line]
+        wrapped = [part for line in lines for part in textwrap.wrap(line, int(11 * width))]
+        figure.suptitle("\n".join(map(literal, wrapped)), fontsize=11)
+    else:
+        axes = list(np.ravel(ax))[:count]
+        if len(axes) < count:
+            raise ModelError(
+                f"ax: {count} views need {count} axes; give more, or choose with show="
+            )
+        figure = axes[0].figure.figure  # a subfigure's figure is the whole one
+    for axis in axes:
+        axis.set_aspect("equal")
+        axis.set_axis_off()
+    return figure, axes
+
+
+def frame_view(ax: Axes, low: Floats, high: Floats, title: str) -> None:
+    ax.set_xlim(low[0], high[0])
+    ax.set_ylim(low[1], high[1])
+    ax.set_title("\n".join(map(literal, title.split("\n"))), fontsize=9.5, color=INK)
+
+
+def label(
+    ax: Axes, point: Floats, text: str, towards: Floats, colour: str = INK, gap: float = 4
+) -> None:
+    """Text beside a point, on the side that `towards` gives."""
+    x, y = towards / (np.hypot(*towards) or 1.0)
+    ax.annotate(
+        literal(text),
+        (point[0], point[1]),
+        (gap * x, gap * y),
+        textcoords="offset points",
+        ha="left" if x > 0.35 else "right" if x < -0.35 else "center",
+        va="bottom" if y > 0.35 else "top" if y < -0.35 else "center",
+        fontsize=SMALL,
+        color=colour,
+        annotation_clip=False,
+        zorder=8,
+    )
+
+
+def spread_labels(axes: Sequence[Axes]) -> None:
+    """Move each label that covers an earlier one to the nearest free place."""
+    axes[0].figure.figure.draw_without_rendering()
+    turns = np.arange(8) * np.pi / 4
+    steps = [r * np.array([1.6 * np.sin(a), np.cos(a)]) for r in (0, 5, 10, 16) for a in turns][7:]
+    for ax in axes:
+        taken: list[Bbox] = []
+        for text in (text for text in ax.texts if isinstance(text, Annotation)):
+            box, home = text.get_window_extent().padded(1), np.array(text.xyann)
+            for step in sorted(steps, key=lambda step: np.hypot(*step) - 0.1 * step @ home):
+                moved = box.translated(*(step * ax.figure.dpi / 72))
+                if not moved.count_overlaps(taken):
+                    text.xyann, box = tuple(home + step), moved
+                    break
+            taken.append(box)
+
+
+def arrows(ax: Axes, tips: Floats, vectors: Floats, colour: str, width: float = 0.018) -> None:
+    """Arrows that end at `tips`, to the scale of the drawing. `width` is in inches."""
+    if len(tips):
+        ax.quiver(
+            *tips.T,
+            *vectors.T,
+            color=colour,
+            pivot="tip",
+            angles="xy",
+            scale_units="xy",
+            scale=1,
+            units="inches",
+            width=width,
+            headwidth=4,
+            zorder=4,
+        )
+
+
+def image_format(path: str | os.PathLike[str]) -> str:
+    suffix = Path(path).suffix.lower().removeprefix(".") or "png"
+    if suffix == "pgf" or suffix not in FigureCanvasBase.get_supported_filetypes():
+        raise LalpError(f"{os.fspath(path)}: cannot draw a .{suffix} file; use .png, .svg or .pdf")
+    return suffix
+
+
+def save_figure(figure: Figure, path: str | os.PathLike[str]) -> None:
+    with replacing(path) as draft, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(draft, format=image_format(path), dpi=150)
+    pyplot.close(figure)

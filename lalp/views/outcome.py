@@ -1,0 +1,29 @@
+"""The lines with which the summary of every result begins."""
+
+from lalp.results import Check, Result
+from lalp.views.text import bracket, gap_text
+
+MULTIPLIES = {"load": "the live loads", "gravity": "the self-weight"}
+
+
+def headline(result: Result) -> str:
+    """The bracket in one line, or the status if there is none."""
+    if not result.status.has_bounds:
+        return f"No collapse factor: {result.status}"
+    return bracket(result.lower, result.upper, result.gap, f"{result.factor} factor")
+
+
+def check_line(check: Check) -> str:
+    residuals = ", ".join(f"{name} {value:.0e}" for name, value in check.residuals.items())
+    return f"{'passed' if check.passed else 'FAILED'}{f' ({residuals})' if residuals else ''}"
+
+
+def outcome_lines(result: Result) -> list[str]:
+    lines = [f"Status  {result.status}"]
+    if result.status.has_bounds:
+        gap = "" if result.gap is None else f"  (gap {gap_text(result.gap)})"
+        lines.append(f"Bounds  {headline(result)}{gap}")
+        lines.append(f"        The factor multiplies {MULTIPLIES[result.factor]}.")
+    if result.message:
+        lines.append(f"        {result.message}")
+    return [*lines, f"Check   {check_line(result.check)}"]

@@ -1,0 +1,93 @@
+"""The check must refuse a wrong field of each kind, whatever the solver said."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import lalp
+from lalp.frames.analysis import certify
+from lalp.frames.fields import Forces, Mechanism
+from tests.frames.builders import beam
+
+
+def judged(result, **changes):
+    case = result._case
+    found = {"": (case.loading, replace(case.proof, **changes))}
+    return certify(result.model, case.structure, found)
+
+
+def assert_rejected(result, words):
+    assert (result.status, result.lower, result.upper) == ("solver-failed", None, None)
+    assert words in " ".join(result.check.failures)
+
+
+@pytest.fixture(scope="module")
+def portal():
+    return lalp.solve(lalp.example("portal"))
+
+
+def test_a_higher_factor_on_the_same_forces(portal):
+    forces = portal._case.proof.forces
+    assert_rejected(
+        judged(portal, forces=replace(forces, factor=forces.factor * (1 + 1e-7))), "equilibrium"
+    )
+
+
+def test_forces_in_equilibrium_beyond_yield(portal):
+    forces = portal._case.proof.forces
+    higher = Forces(forces.factor * (1 + 1e-7), forces.start * (1 + 1e-7))
+    assert_rejected(judged(portal, forces=higher), "yield")
+
+
+def test_yield_passed_only_between_stations():
+    # The propped cantilever's field for a hinge at midspan: 12 Mp / L^2, where 11.66 is right.
+    result = lalp.solve(beam("fixed", "roller", [{"distributed": [0, -1]}]))
+    assert_rejected(judged(result, forces=Forces(12.0, np.array([[0.0, 70.0, -100.0]]))), "yield")
+
+
+def test_a_moment_at_a_release():
+    model = beam("fixed", "fixed", [{"distributed": [0, -1]}], releases={"m0": ["end"]})
+    assert_rejected(
+        judged(lalp.solve(model), forces=Forces(8.0, np.array([[0.0, 40.0, -50.0]]))), "yield"
+    )
+
+
+def test_not_a_number(portal):
+    forces = portal._case.proof.forces
+    assert_rejected(
+        judged(portal, forces=replace(forces, start=forces.start * np.nan)), "equilibrium"
+    )
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda jumps: jumps.take(np.arange(1, len(jumps))),
+        lambda jumps: jumps.changed(rotation=jumps.rotation * 0.999),
+        lambda jumps: jumps.changed(position=jumps.position * 0.999),
+        lambda jumps: jumps.changed(in_joint=~jumps.in_joint),
+        lambda jumps: jumps.changed(extension=jumps.extension + 1e-14),
+    ],
+)
+def test_hinges_that_do_not_fit_the_motion(portal, change):
+    mechanism = portal._case.proof.mechanism
+    wrong = replace(mechanism, jumps=change(mechanism.jumps))
+    assert_rejected(judged(portal, mechanism=wrong), "compatibility")
+
+
+def test_a_support_that_moves(portal):
+    mechanism = portal._case.proof.mechanism
+    sliding = Mechanism(mechanism.velocity + np.array([1.0, 0, 0]), mechanism.jumps)
+    assert_rejected(judged(portal, mechanism=sliding), "supports")
+
+
+@pytest.mark.parametrize("by", [0.0, -1.0])
+def test_a_mechanism_that_the_loads_do_not_drive(portal, by):
+    assert_rejected(
+        judged(portal, mechanism=portal._case.proof.mechanism.scaled(by)), "do not bound"
+    )
+
+
+def test_a_false_claim_of_no_collapse(portal):
+    assert not judged(portal, unlimited=portal._case.proof.forces).check.passed
