@@ -8,10 +8,20 @@ import lalp
 from lalp.views.canvas import save_figure
 
 IMAGES = Path(__file__).parent.parent / "docs" / "images"
-SOLVED = ("portal", "steel-building")
+SOLVED = (
+    "portal",
+    "steel-building",
+    "strip-fan",
+    "coulomb-wedge",
+    "composite-beam",
+    "composite-beam-blocks",
+    "arch",
+)
 
 if __name__ == "__main__":
     matplotlib.use("agg")
     for name in SOLVED:
         save_figure(lalp.solve(lalp.example(name)).plot(), IMAGES / f"{name}.png")
     save_figure(lalp.mechanisms(lalp.example("trapezoid")).plot(), IMAGES / "trapezoid.png")
+    wedge = lalp.solve(lalp.load(lalp.example("gallery"), N0=50), method="blocks")
+    save_figure(wedge.plot(), IMAGES / "gallery-blocks.png")

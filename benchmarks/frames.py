@@ -4,16 +4,11 @@ python benchmarks/frames.py [--storeys 100] [--bays 50] [--repeats 3]
 """
 
 import argparse
-import resource
 import sys
-import time
-from collections.abc import Callable
-from functools import partial
-from typing import Any
-from unittest.mock import patch
+
+from timing import beside_highs, peak_megabytes
 
 import lalp
-from lalp.optimize import highs
 
 # name: (target ratio, wind at each floor, load on the beams, whether that load is dead)
 CASES = {
@@ -44,22 +39,6 @@ def building(storeys: int, bays: int, wind: float, floor_load: float, dead: bool
     )
 
 
-def best_time(work: Callable[[], Any], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
-
-
-def highs_alone(data: dict[str, Any], repeats: int) -> float:
-    """HiGHS from a cold start, with the quicker of its own options and lalp's. Loading is free."""
-    choices = [{"output_flag": False}, highs.OPTIONS] * repeats
-    loaded = [highs.load(data, options) for options in choices]
-    return best_time(lambda: loaded.pop().run(), len(loaded))
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     for name, default in (("storeys", 100), ("bays", 50), ("repeats", 3)):
@@ -70,18 +49,11 @@ def main() -> int:
     met = True
     for name, (target, *loads) in CASES.items():
         model = building(given.storeys, given.bays, *loads)
-        with patch.object(highs, "load", wraps=highs.load) as spy:
-            result = lalp.solve(model)
-        # The yardstick is the first, and so the smallest, static programme of the search.
-        alone = highs_alone(spy.call_args_list[0].args[0], given.repeats)
-        del spy
-        whole = best_time(partial(lalp.solve, model), given.repeats)
+        result, whole, alone = beside_highs(model, given.repeats)
         met &= result.status == "solved" and result.gap < 1e-8 and whole <= target * alone
         cells = f"{result.gap:.0e} | {whole:.2f} | {alone:.2f} | {whole / alone:.2f} | {target:g}"
         print(f"| {name} | {len(model.members):,} | {cells} |", flush=True)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        2**20 if sys.platform == "darwin" else 2**10
-    )
+    peak = peak_megabytes()
     print(f"\nPeak memory of the whole run: {peak:.0f} MB (target: 1,000)")
     return 0 if met and peak < 1000 else 1
 

@@ -6,21 +6,30 @@ from typing import TYPE_CHECKING, Any
 from lalp.errors import LalpError, ModelError, VerificationError
 
 if TYPE_CHECKING:
+    from lalp import criteria
     from lalp.api import load, load_result, mechanisms, solve, verify
     from lalp.files.examples import example, examples
     from lalp.frames.model import Frame
     from lalp.frames.result import FrameResult
+    from lalp.ground.model import Body
+    from lalp.masonry.model import Masonry, arch
+    from lalp.prisms.model import Prism
     from lalp.results import Result
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Body",
     "Frame",
     "FrameResult",
     "LalpError",
+    "Masonry",
     "ModelError",
+    "Prism",
     "Result",
     "VerificationError",
+    "arch",
+    "criteria",
     "example",
     "examples",
     "load",
@@ -36,11 +45,16 @@ _MODULES = {
     "files.examples": ("example", "examples"),
     "frames.model": ("Frame",),
     "frames.result": ("FrameResult",),
+    "ground.model": ("Body",),
+    "masonry.model": ("Masonry", "arch"),
+    "prisms.model": ("Prism",),
     "results": ("Result",),
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "criteria":
+        return import_module("lalp.criteria")
     for module, names in _MODULES.items():
         if name in names:
             return getattr(import_module(f"lalp.{module}"), name)

@@ -64,3 +64,36 @@ class Columns:
 
     def changed(self, **columns: Any) -> Self:
         return replace(self, **columns)  # type: ignore[type-var]
+
+
+def quarter_turn(vectors: Floats) -> Floats:
+    return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
+
+
+def cross(first: Floats, second: Floats) -> Floats:
+    return np.asarray(first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0])
+
+
+def norm(vectors: Floats) -> Floats:
+    return np.hypot(vectors[..., 0], vectors[..., 1])
+
+
+def components(vectors: Floats, axis: Floats) -> Floats:
+    """Vectors in the axes whose x is `axis`."""
+    return np.stack([(vectors * axis).sum(-1), cross(axis, vectors)], axis=-1)
+
+
+def from_components(vectors: Floats, axis: Floats) -> Floats:
+    """The inverse of `components`."""
+    return np.asarray(vectors[..., :1] * axis + vectors[..., 1:] * quarter_turn(axis))
+
+
+def rigid_velocity(motion: Floats, arm: Floats) -> Floats:
+    """The velocity, at `arm` from a body's centre, of the motion (x, y, rotation)."""
+    return np.asarray(motion[..., :2] + motion[..., 2:] * quarter_turn(arm))
+
+
+def wrench(force: Floats, arm: Floats) -> Floats:
+    """(x, y, moment) about a body's centre, of a force at `arm` from it."""
+    moment = cross(arm, force)[..., None]
+    return np.concatenate([np.broadcast_to(force, (*moment.shape[:-1], 2)), moment], axis=-1)

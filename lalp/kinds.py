@@ -9,8 +9,16 @@ from lalp.results import Result
 from lalp.schema import Fault, Model
 from lalp.schema.types import keyword
 
-# kind: (package, class in its `model` module). The package's `analysis` module is its Engine.
-KINDS = {"frame": ("lalp.frames", "Frame")}
+# kind: (package, class in its `model` module). The package's `analysis` module is its Engine,
+# except for a plane body, where the method decides.
+KINDS = {
+    "frame": ("lalp.frames", "Frame"),
+    "plane-strain": ("lalp.ground", "Body"),
+    "plane-stress": ("lalp.ground", "Body"),
+    "masonry": ("lalp.masonry", "Masonry"),
+    "prism": ("lalp.prisms", "Prism"),
+}
+BODY_METHODS = {"mesh": "lalp.continuum", "blocks": "lalp.blocks"}
 
 
 class Engine(Protocol):
@@ -31,4 +39,7 @@ def build_model(source: Mapping[str, Any]) -> Model:
 
 
 def engine(model: Model) -> Engine:
-    return cast(Engine, import_module(f"{KINDS[model.kind][0]}.analysis"))
+    package = KINDS[model.kind][0]
+    if package == "lalp.ground":
+        package = BODY_METHODS[model.analysis.method]
+    return cast(Engine, import_module(f"{package}.analysis"))

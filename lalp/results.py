@@ -4,9 +4,9 @@ import math
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from lalp.schema import Model
 
@@ -47,6 +47,21 @@ class Check:
     def to_dict(self) -> dict[str, Any]:
         residuals = {k: v if math.isfinite(v) else None for k, v in self.residuals.items()}
         return {"passed": self.passed, "residuals": residuals, "failures": list(self.failures)}
+
+
+class Velocity(NamedTuple):
+    x: float
+    y: float
+    rotation: float
+
+
+def as_json(value: Any) -> Any:
+    """A dataclass, an array or a tuple as the dicts and lists that JSON holds."""
+    if is_dataclass(value):
+        return {field.name: as_json(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, tuple):
+        return [as_json(item) for item in value]
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def relative_gap(lower: float | None, upper: float | None) -> float | None:

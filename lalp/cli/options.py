@@ -21,7 +21,8 @@ Factor = Annotated[
     str | None, Option("--factor", metavar="NAME", help="What to multiply: load or gravity.")
 ]
 Method = Annotated[
-    str | None, Option("--method", metavar="NAME", help="For a frame: static or kinematic.")
+    str | None,
+    Option("--method", metavar="NAME", help="Frames: static, kinematic. Bodies: mesh, blocks."),
 ]
 SolverName = Annotated[
     str | None,

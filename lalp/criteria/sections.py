@@ -131,13 +131,17 @@ class Interaction:
         return np.clip(height, *self.extent), np.where(rotation < 0, -1.0, 1.0)
 
     def excess(self, axial: Floats, moment: Floats, lever: float, floor: float) -> Floats:
-        """How far (N, M) lies outside, as a fraction of the section's strength in bending."""
+        """How far (N, M) lies outside, as a fraction of the section's strength in bending.
+
+        A section far stronger than the forces about, 1000 times `floor`, is measured against those.
+        """
         sign = np.array([1.0, -1.0]).reshape(2, *[1] * axial.ndim)
         neutral_axis = self._neutral_axis_under(axial, sign)
         on_axial, on_moment = self.point(neutral_axis, sign)
         # The tangent at the nearest point, which also serves beyond the squash loads.
         beyond = sign * (moment - on_moment + neutral_axis * (axial - on_axial))
-        return np.asarray(beyond.max(axis=0) / max(self.greatest_moment, floor))
+        scale = np.clip(1e3 * floor, 1e-5 * self.greatest_moment, max(self.greatest_moment, floor))
+        return np.asarray(beyond.max(axis=0) / scale)
 
     def height_at(self, share: Floats) -> Floats:
         """The neutral axis that has about this share of the section's strength below it."""

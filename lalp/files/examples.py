@@ -11,7 +11,7 @@ _PACKAGE = Path(__file__).parent.parent
 def _paths() -> dict[str, Path]:
     # A wheel holds the models inside the package; a checkout holds them beside it.
     folder = _PACKAGE / "models" if (_PACKAGE / "models").is_dir() else _PACKAGE.parent / "models"
-    return {path.stem: path for path in sorted(folder.glob("*/*.toml"))}
+    return {path.stem: path for path in sorted(folder.rglob("*.toml"))}
 
 
 def examples() -> dict[str, str]:

@@ -6,13 +6,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from lalp.errors import listing
-from lalp.frames.fields import Proof
 from lalp.frames.freedom import free_motions
 from lalp.frames.model import Frame
 from lalp.frames.sections import Shape
 from lalp.frames.structure import Structure
-from lalp.frames.verdict import Verdict
+from lalp.frames.verdict import Case
 
+SLIGHT_LEAN = 0.1  # radians
+GREAT_AXIAL_FORCE = 30  # times the sum of the loads
 NEAR = 1e-6  # of the span
 MOST_NODE_MEMBER_PAIRS = 200_000
 
@@ -28,6 +29,11 @@ def about_model(model: Frame, structure: Structure, *, stable: bool) -> Iterator
         yield (
             "The frame can move freely in a way that these loads do not drive, and any other load"
             f" might. Nodes that move: {listing(names[node] for node in free.nodes)}."
+        )
+    if leaning := _turned_over_by_a_lean(model, structure):
+        yield (
+            f"These members lean slightly left, which turns their unsymmetric sections over:"
+            f" {listing(leaning)}. Give top to say which way they face."
         )
     if model.combinations:
         used = {case for factors in model.combinations.values() for case in factors}
@@ -62,14 +68,33 @@ def _nodes_passed_by(structure: Structure) -> list[str]:
     ]
 
 
-def about_case(proof: Proof, verdict: Verdict) -> Iterator[str]:
-    if verdict.upper is not None and verdict.upper < 0:
+def _turned_over_by_a_lean(model: Frame, structure: Structure) -> list[str]:
+    boxes = [domain.limits for domain in structure.domains]
+    unequal = np.array([not np.isclose(b.sagging, b.hogging, atol=0) for b in boxes])[
+        structure.domain
+    ]
+    unequal |= (structure.joint_strength[..., 0] != structure.joint_strength[..., 1]).any(axis=1)
+    leaning = structure.upside_down & (np.abs(structure.axis[:, 0]) < SLIGHT_LEAN) & unequal
+    names = (structure.member_names[member] for member in np.flatnonzero(leaning))
+    return [name for name in names if model.members[name].top is None]
+
+
+def about_axial_force(case: Case) -> Iterator[str]:
+    """With no axial limit, the least kink in a straight run acts as a support."""
+    forces, structure = case.proof.unlimited or case.proof.forces, case.structure
+    if forces is None or not case.verdict.check.passed:
+        return
+    multipliers = [0.0 if case.proof.unlimited else 1.0, abs(forces.factor)]
+    load = (case.loading.magnitudes(structure.span) @ multipliers).sum()
+    limits = np.array([(d.limits.tension, d.limits.compression) for d in structure.domains])
+    axial = forces.start[:, 0]
+    unlimited = np.isinf(limits[structure.domain, (axial < 0).astype(int)])
+    if load and len(
+        members := np.flatnonzero(unlimited & (np.abs(axial) > GREAT_AXIAL_FORCE * load))
+    ):
         yield (
-            "The factor is negative: the frame does not carry its dead load, and stands only if"
-            " the live loads are reversed."
-        )
-    elif verdict.status.has_bounds and proof.needs_live_load:
-        yield (
-            "The frame does not carry its dead load alone. The live loads hold it up, so it also"
-            " collapses if their factor is too small."
+            f"This may rest on axial forces of {np.abs(axial[members]).max() / load:.3g}"
+            f" times the whole load, in {listing(structure.member_names[m] for m in members)}. A"
+            " slight kink between fixed points, as from rounded coordinates, acts as a support and"
+            " can raise the factor greatly. Give these sections Np, or make the line straight."
         )

@@ -128,8 +128,9 @@ class _SelfStress:
                 whole.capacity - whole.facets @ self.stress - whole.facet_loads @ self.multipliers
             )
             room[room < 1e-9 * whole.capacity + 1e-12 * np.abs(self.stress).max()] = 0.0
-            unit = min(whole.capacity[whole.capacity > 0].tolist(), default=None)
-            programme = Programme(matrix, loads, whole.facets, 0 * whole.facet_loads, room, unit)
+            programme = Programme(
+                matrix, loads, whole.facets, 0 * whole.facet_loads, room, whole.least_strength
+            )
             found = solve_static(programme, solver)
             if found.outcome is Outcome.NO_OPTIMUM:
                 return None

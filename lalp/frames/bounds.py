@@ -1,19 +1,21 @@
 """Search for the fields that bound a frame's collapse factor. Nothing here is yet trusted."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from lalp.arrays import largest
-from lalp.frames.check import TOLERANCE, check_mechanism
+from lalp.frames.check import check_mechanism
 from lalp.frames.equilibrium import Equilibrium
 from lalp.frames.fields import Forces, Mechanism, Proof
 from lalp.frames.hinges import mechanism_of
 from lalp.frames.refinement import Yielding, carried_over, refined, yielding
 from lalp.frames.stations import Knots, Rows, Stations
 from lalp.optimize import Goal, Outcome, Solution, Solver, solve_kinematic, solve_static
-from lalp.optimize.programme import DEAD, LIVE
+from lalp.optimize.programme import DEAD, LIVE, STOPPED
+from lalp.verdict import TOLERANCE
 
 EXACT_GAP = 1e-10  # aimed at when no gap is asked for
 DEFAULT_GAP = 1e-6  # what then counts as solved
@@ -21,8 +23,7 @@ DEFAULT_GAP = 1e-6  # what then counts as solved
 MANY_CURVED_FACETS = 3000
 MAX_ROUNDS = 60
 MAX_FACETS = 3_000_000
-
-_STOPPED = {Outcome.STOPPED: "the time limit was reached", Outcome.FAILED: "the solver failed"}
+_EXHAUSTED = "the stations could be refined no further"
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ class _Search:
             solution = solve_static(programme, self.solver, goal, basis)
             self.outcome = solution.outcome
             if solution.outcome is not Outcome.OPTIMAL:
-                self.stopped = _STOPPED.get(solution.outcome, "")
+                self.stopped = STOPPED.get(solution.outcome, "")
                 return
             hinges = yielding(stations, rows, solution)
             yield Round(stations, rows, solution, hinges)
@@ -86,7 +87,7 @@ class _Search:
             if len(rows) == len(old) or len(rows) > MAX_FACETS:
                 break
             basis = carried_over(solution.basis, old, rows, wasteful)
-        self.stopped = "the stations could be refined no further"
+        self.stopped = _EXHAUSTED
 
     def _aim(self, stations: Stations, rows: Rows) -> float:
         if self.gap is not None:
@@ -115,16 +116,17 @@ def find_proof(equilibrium: Equilibrium, solver: Solver, gap: float | None, meth
     if best is None:
         return Proof(stopped=search.stopped)
 
-    mechanism = None
-    try:
-        if method == "kinematic" or search.stopped.startswith("the stations"):
-            mechanism = _kinematic(best, solver, Goal.COLLAPSE)
-        elif not search.stopped:
-            mechanism = _with_exact_hinges(best, solver)
-        needs_live_load = not search.stopped and _needs_live_load(best, solver)
-    except KeyboardInterrupt:
-        needs_live_load = False
-    return Proof(best.forces, mechanism or best.mechanism, None, search.stopped, needs_live_load)
+    candidates, needs_live_load = [best.mechanism], False
+    with suppress(KeyboardInterrupt):
+        if search.stopped in ("", _EXHAUSTED):
+            if method == "kinematic" or search.stopped:
+                found = _kinematic(best, solver, Goal.COLLAPSE)
+                candidates += [found] if found else []
+            candidates += _with_exact_hinges(best, solver)
+            needs_live_load = _needs_live_load(best, solver)
+    return Proof(
+        best.forces, _best_of(equilibrium, candidates), None, search.stopped, needs_live_load
+    )
 
 
 def _solve_for_mechanism(
@@ -155,22 +157,28 @@ def _as_rows(hinges: Yielding, place: np.ndarray) -> Rows:
     )
 
 
-def _with_exact_hinges(last: Round, solver: Solver) -> Mechanism | None:
-    """Move the hinges inside members to the peaks of the moment, if that mechanism is no worse.
+def _with_exact_hinges(last: Round, solver: Solver) -> list[Mechanism]:
+    """The mechanism with its hinges moved to the peaks of the moment, if they are not there.
 
     The factor hardly depends on their places, so the static programme does not fix them closely.
     """
     hinges = last.hinges
     if largest(hinges.best_place - hinges.place) < 1e-12:
-        return None
+        return []
     free = last.rows.take((last.rows.capacity == 0) & last.stations.slots.in_joint[last.rows.slot])
     rows = _as_rows(hinges, hinges.best_place).joined(free)
     moved = _solve_for_mechanism(last.stations, rows, solver, Goal.COLLAPSE)
-    if moved is None:
-        return None
-    equilibrium, mechanism = last.stations.equilibrium, moved.mechanism
-    before, after = (_upper(equilibrium, one) for one in (last.mechanism, mechanism))
-    return mechanism if after <= before + 1e-13 * abs(before) else None
+    return [moved.mechanism] if moved else []
+
+
+def _best_of(equilibrium: Equilibrium, candidates: list[Mechanism]) -> Mechanism:
+    """The last of those whose factor is least, to rounding."""
+    if len(candidates) == 1:
+        return candidates[0]
+    factors = np.array([_upper(equilibrium, mechanism) for mechanism in candidates])
+    return candidates[
+        int(np.flatnonzero(factors <= factors.min() + 1e-13 * abs(factors.min()))[-1])
+    ]
 
 
 def _upper(equilibrium: Equilibrium, mechanism: Mechanism) -> float:
@@ -185,11 +193,8 @@ def _upper(equilibrium: Equilibrium, mechanism: Mechanism) -> float:
 
 def _unlimited(last: Round, solver: Solver) -> Forces | None:
     """Forces that carry the live loads on no strength but the unlimited."""
-    programme = last.stations.programme(last.rows)
-    live_as_dead = replace(
-        programme, loads=programme.loads[:, ::-1], facet_loads=programme.facet_loads[:, ::-1]
-    )
-    solution = solve_static(live_as_dead.scaled(1.0, 0.0, 0.0), solver, Goal.DEAD_LOAD)
+    programme = last.stations.programme(last.rows).for_unlimited_load()
+    solution = solve_static(programme, solver, Goal.DEAD_LOAD)
     if not solution.carries_dead_load:
         return None
     return Forces(
@@ -203,9 +208,31 @@ def _needs_live_load(best: Round, solver: Solver) -> bool:
     has_dead_load = equilibrium.loads[:, DEAD].any() or equilibrium.free[:, :, DEAD].any()
     if best.solution.multipliers[LIVE] <= 0 or not has_dead_load:
         return False
-    alone = replace(
-        equilibrium, loads=equilibrium.loads * [1, 0], free=equilibrium.free * [[1], [0]]
-    )
     search = _Search(solver, None)
-    last = search.last_round(Stations.first(alone, ()), Goal.DEAD_LOAD)
+    last = search.last_round(_under(equilibrium, 0.0), Goal.DEAD_LOAD)
     return bool(last and not search.stopped and last.solution.multipliers[DEAD] < 1 - 1e-8)
+
+
+def _under(equilibrium: Equilibrium, factor: float) -> Stations:
+    """Stations for the loads at one factor, all taken as dead."""
+    mix = np.array([[1.0, 0.0], [factor, 0.0]])
+    free = np.einsum("pclk,lm->pcmk", equilibrium.free, mix)
+    fixed = replace(
+        equilibrium,
+        loads=equilibrium.loads @ mix,
+        free=free,
+        free_shear=equilibrium.free_shear @ mix,
+    )
+    return Stations.first(fixed, ())
+
+
+def with_governing_factor(
+    proof: Proof, equilibrium: Equilibrium, factor: float, solver: Solver
+) -> Proof:
+    """Add a field that carries another combination's factor, or a mechanism that does not."""
+    last = _Search(solver, None).last_round(_under(equilibrium, factor), Goal.DEAD_LOAD)
+    if last is None:
+        return proof
+    if last.solution.carries_dead_load:
+        return replace(proof, at_governing=replace(last.forces, factor=factor))
+    return replace(proof, below_governing=last.mechanism)

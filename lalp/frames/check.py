@@ -8,16 +8,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lalp.arrays import Bools, Floats, Ints, largest, matches, totals
+from lalp.arrays import Bools, Floats, Ints, components, from_components, largest, matches, totals
 from lalp.criteria.sections import Box, SectionDomain
 from lalp.frames.diagrams import Diagrams, M, N
 from lalp.frames.fields import Forces, Jumps, Mechanism
 from lalp.frames.loading import Loading
-from lalp.frames.structure import Structure, components, from_components
+from lalp.frames.structure import Structure
+from lalp.verdict import ROUNDING, TOLERANCE, Residual
 
-TOLERANCE = 1e-9  # on every relative residual
-ROUNDING = 1e-15
-# A strength below this share of the greatest load, zero above all, is measured against it.
+# A strength below this share of the greatest force, zero above all, is measured against it.
 WEAKEST = 1e-3
 _HALVES = np.array(
     [
@@ -29,20 +28,10 @@ _HALVES = _HALVES / 8
 
 
 @dataclass(frozen=True)
-class Residual:
-    value: float
-    where: str
-
-    @classmethod
-    def worst(cls, values: Floats, noun: str, names: list[str]) -> "Residual":
-        index = int(np.argmax(values))  # NaN, if there is one
-        return cls(float(np.maximum(values[index], 0.0)), f"{noun} {names[index]}")
-
-
-@dataclass(frozen=True)
 class StaticCheck:
     diagrams: Diagrams
     reactions: Floats  # (node, 3), in global axes
+    effort: float  # the force that the residuals are relative to
     residuals: dict[str, Residual]
 
 
@@ -64,12 +53,16 @@ def check_forces(
     reactions = np.where(structure.held, -unbalanced, 0.0)
     reactions[:, :2] = from_components(reactions[:, :2], structure.support_axis)
 
+    # Errors are judged beside forces that a strength limits: a load that goes straight to a
+    # support, or along a member with no axial limit, can be of any size.
     load = largest(loading.magnitudes(structure.span) * multipliers)
-    if not unlimited:
-        load = max(load, _weakest_strength(structure) / structure.span)
-    load = load or 1.0
-    error = np.abs(np.where(structure.held, 0.0, unbalanced)) / [1, 1, structure.span]
-    floor = load * structure.span * (1.0 if unlimited else WEAKEST)
+    effort = (load if unlimited else _greatest_limited_force(structure, diagrams, load)) or 1.0
+    scale = np.full(unbalanced.shape, effort) * [1, 1, structure.span]
+    np.maximum.at(
+        scale[:, :2], structure.ends, WEAKEST * np.abs(pulls[..., :2]).max(axis=2, keepdims=True)
+    )
+    error = np.abs(np.where(structure.held, 0.0, unbalanced)) / scale
+    floor = effort * structure.span * (1.0 if unlimited else WEAKEST)
     excess = _excess_along_members(structure, diagrams, floor, unlimited)
 
     end_moments = np.c_[forces.start[:, M], diagrams.end[:, M]][..., None] * [1, -1]
@@ -78,16 +71,22 @@ def check_forces(
     in_joints = np.where(limited, (end_moments - strength) / np.maximum(strength, floor), 0.0)
     excess = np.maximum(excess, in_joints.max(axis=(1, 2)))
     residuals = {
-        "equilibrium": Residual.worst(error.max(axis=1) / load, "node", structure.node_names),
-        "yield": Residual.worst(excess, "member", structure.member_names),
+        "equilibrium": Residual.among(error.max(axis=1), "node", structure.node_names),
+        "yield": Residual.among(excess, "member", structure.member_names),
     }
-    return StaticCheck(diagrams, reactions, residuals)
+    return StaticCheck(diagrams, reactions, effort, residuals)
 
 
-def _weakest_strength(structure: Structure) -> float:
+def _greatest_limited_force(structure: Structure, diagrams: Diagrams, load: float) -> float:
+    """Of the field, with moments over the span; at least the weakest strength or the load."""
     boxes, span = [domain.limits for domain in structure.domains], structure.span
-    limits = [(b.sagging, b.hogging, b.tension * span, b.compression * span) for b in boxes]
-    return min((x for x in np.ravel(limits).tolist() if 0 < x < np.inf), default=0.0) * WEAKEST
+    limits = np.array(
+        [(b.sagging / span, b.hogging / span, b.tension, b.compression) for b in boxes]
+    )
+    weakest = min(limits[(limits > 0) & (limits < np.inf)].tolist(), default=load)
+    limited = np.isfinite(limits[:, 2:]).all(axis=1)[structure.domain[diagrams.pieces.member]]
+    points = diagrams.control_points()
+    return max(largest(points[limited, 0], points[:, 1] / span), min(weakest, load or weakest))
 
 
 def _without_strength(domain: SectionDomain) -> Box:
@@ -132,6 +131,11 @@ class KinematicCheck:
     rate: float  # a scale for rotations
     residuals: dict[str, Residual]
 
+    @property
+    def plastic(self) -> Bools:
+        """The jumps that are hinges, not releases."""
+        return self.significant & ((self.resisted > 0) | (self.resisted_in_reverse > 0))
+
 
 def check_mechanism(structure: Structure, loading: Loading, mechanism: Mechanism) -> KinematicCheck:
     """Compatibility of every member and support; the powers resisted and done."""
@@ -164,8 +168,8 @@ def check_mechanism(structure: Structure, loading: Loading, mechanism: Mechanism
         gross_power=loading.magnitudes(span).sum(axis=0) * speed,
         rate=rate,
         residuals={
-            "compatibility": Residual.worst(misfit, "member", structure.member_names),
-            "supports": Residual.worst(slip, "node", structure.node_names),
+            "compatibility": Residual.among(misfit, "member", structure.member_names),
+            "supports": Residual.among(slip, "node", structure.node_names),
         },
     )
 

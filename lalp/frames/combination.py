@@ -13,17 +13,17 @@ from lalp.criteria.sections import Interaction
 from lalp.errors import LalpError, ModelError, suggestion
 from lalp.frames.analysis import solve
 from lalp.frames.association import associated_ranges
-from lalp.frames.check import TOLERANCE, KinematicCheck, check_mechanism
+from lalp.frames.check import KinematicCheck, check_mechanism
 from lalp.frames.elementary import elementary_motions
 from lalp.frames.fields import Mechanism, Proof
 from lalp.frames.hinges import size_of
 from lalp.frames.linkage import Linkage
 from lalp.frames.model import Frame
 from lalp.frames.result import FrameResult
-from lalp.frames.structure import Structure
-from lalp.frames.verdict import judge
+from lalp.frames.verdict import judge_case
 from lalp.optimize import Outcome, Programme, Solver, solve_kinematic
 from lalp.results import Shown, Status, relative_gap
+from lalp.verdict import TOLERANCE
 
 MAX_PIECES = 600
 
@@ -51,12 +51,18 @@ class IndependentMechanism:
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Mechanisms(Shown):
-    """`upper` is the factor of the best combination; `result` is the same frame solved directly."""
+    """`lower` and `upper` bound the frame as modelled; `best` is the best combination's factor.
+
+    The method cannot follow N-M interaction. For a frame that has it, `bending_only` is true, and
+    the mechanisms' factors and moments belong to a frame without it: they bound nothing here.
+    """
 
     result: FrameResult
     status: Status
     lower: float | None = None
     upper: float | None = None
+    best: float | None = None
+    bending_only: bool = False
     warnings: tuple[str, ...] = ()
     sections: tuple[CriticalSection, ...] = ()
     independent: tuple[IndependentMechanism, ...] = ()
@@ -82,6 +88,8 @@ class Mechanisms(Shown):
             "warnings": list(self.warnings),
             "message": self.result.message,
             "combination": self.result.combination,
+            "best": self.best,
+            "bending_only": self.bending_only,
             "redundants": self.redundants,
             "partial": self.partial,
             "sections": [
@@ -98,20 +106,26 @@ def analyse(model: Frame, combination: str | None) -> Mechanisms:
         hint = suggestion(combination, model.combinations)
         raise ModelError(f"there is no combination '{combination}'; {hint}")
     _refuse_if_large(len(model.members))
-    result = solve(model.with_analysis(interaction=False))
+    result = solve(model)
     result = result if combination is None else result.combinations[combination]
     case, warnings = result._case, result.warnings
-    if any(isinstance(domain, Interaction) for domain in Structure.of(model).domains):
-        warnings += (
-            "The method of mechanisms ignores N-M interaction, so these are bounds only for a"
-            " frame without it. Use solve for the factor of this frame.",
-        )
-    if not (result.status.has_bounds and case.proof.forces and case.proof.mechanism):
+    if not result.status.has_bounds:
         return Mechanisms(result=result, status=result.status, warnings=warnings)
+    if bending_only := any(isinstance(domain, Interaction) for domain in case.structure.domains):
+        simpler = solve(model.with_analysis(interaction=False))
+        case = simpler.combinations.get(result.combination or "", simpler)._case
+        warnings += (
+            "The method of mechanisms ignores N-M interaction. Its factors and moments are for a"
+            " frame without it, and are not bounds for this one.",
+        )
+    if not (case.static and case.kinematic and case.proof.forces and case.proof.mechanism):
+        raise ModelError(
+            "sections: the method of mechanisms does not apply, since without N-M interaction this"
+            f" frame is '{case.verdict.status}'; use solve"
+        )
     _refuse_if_large(len(case.loading.pieces))
 
-    assert case.verdict.kinematic is not None
-    collapse = case.proof.mechanism.jumps.take(case.verdict.kinematic.significant)
+    collapse = case.proof.mechanism.jumps.take(case.kinematic.significant)
     linkage = Linkage(case.structure, case.loading, collapse)
     kinds, motions = zip(*elementary_motions(linkage), strict=True)
     basis = np.array([_oriented(linkage, motion) for motion in motions])
@@ -128,18 +142,21 @@ def analyse(model: Frame, combination: str | None) -> Mechanisms:
         case.structure, linkage.mechanism(solution.velocity @ basis)
     )
     best = linkage.mechanism(weights @ basis)
-    verdict = judge(case.structure, case.loading, Proof(case.proof.forces, best), 1e-6)
-    if verdict.status is not Status.SOLVED:
-        raise LalpError(f"the best combination does not meet the lower bound. {verdict.message}")
+    verdict = judge_case(case.structure, case.loading, Proof(case.proof.forces, best), 1e-6).verdict
+    if not verdict.status.has_bounds:
+        raise LalpError(f"the best combination did not pass the check. {verdict.message}")
+    proved = result if bending_only else verdict
 
     combined = _cleaned((weights @ rotations)[None], 1e-9)[0]
     ranges = associated_ranges(linkage, virtual_work, combined, case.proof.forces, solver)
     in_units = np.array([case.structure.span if p.port is None else 1.0 for p in linkage.places])
     return Mechanisms(
         result=result,
-        status=verdict.status,
-        lower=verdict.lower,
-        upper=verdict.upper,
+        status=proved.status,
+        lower=proved.lower,
+        upper=proved.upper,
+        best=verdict.upper,
+        bending_only=bending_only,
         warnings=warnings,
         sections=_sections(linkage, combined * in_units, ranges),
         independent=tuple(

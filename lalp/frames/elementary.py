@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import null_space
 
-from lalp.arrays import Floats, largest
+from lalp.arrays import Floats, largest, quarter_turn
 from lalp.frames.linkage import Linkage, Port
-from lalp.frames.structure import quarter_turn
 
 RANK_TOLERANCE = 1e-9
 

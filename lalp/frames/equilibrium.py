@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from lalp.arrays import Floats, Ints, matches
+from lalp.arrays import Floats, Ints, components, from_components, matches
 from lalp.frames.loading import Loading
-from lalp.frames.structure import Structure, components, from_components
+from lalp.frames.structure import Structure
 
 AXIAL, MOMENT = 0, 1
 _PASCAL = np.array([[1, 0, 0, 0], [1, 1, 0, 0], [1, 2, 1, 0], [1, 3, 3, 1]])

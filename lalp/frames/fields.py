@@ -58,3 +58,6 @@ class Proof:
     unlimited: Forces | None = None
     stopped: str = ""  # why the search ended early, if it did
     needs_live_load: bool = False  # the dead load could not be carried without the live load
+    # Under the factor of the combination that governs: a safe field, or else a mechanism.
+    at_governing: Forces | None = None
+    below_governing: Mechanism | None = None

@@ -7,8 +7,8 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
-from lalp.arrays import Floats, Ints
-from lalp.frames.structure import Structure, quarter_turn
+from lalp.arrays import Floats, Ints, quarter_turn
+from lalp.frames.structure import Structure
 
 SLACK = 1e-10  # a motion that strains the constraints less than this is free
 

@@ -12,10 +12,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from lalp.arrays import Floats
+from lalp.arrays import Floats, quarter_turn
 from lalp.frames.fields import Jumps, Mechanism
 from lalp.frames.loading import Loading
-from lalp.frames.structure import Structure, quarter_turn
+from lalp.frames.structure import Structure
 
 STRAIGHT = 1e-9  # radians
 

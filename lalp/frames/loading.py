@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lalp.arrays import Columns, Floats, Ints
+from lalp.arrays import Columns, Floats, Ints, components, from_components
 from lalp.frames.loads import Load
 from lalp.frames.model import END_TOLERANCE, Frame
-from lalp.frames.structure import Structure, components, from_components
+from lalp.frames.structure import Structure
 
 
 @dataclass(frozen=True)

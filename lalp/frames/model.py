@@ -23,6 +23,7 @@ from lalp.schema import (
     Vector,
     keywords,
     require,
+    within,
 )
 from lalp.schema.spec import model_error
 from lalp.schema.types import FrozenDict, keyword
@@ -129,15 +130,8 @@ class Frame(Drawn, Model):
         section = self.sections[member.section]
         return member.tension_only or (isinstance(section, Limits) and not section.bends)
 
-    def check_analysis(self) -> None:
-        factor = self.analysis.factor
-        if factor not in ("load", "gravity"):
-            problem = f"a frame has no '{factor}' factor; use 'load' or 'gravity'"
-            raise Fault(problem, "analysis", "factor")
-
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        self.check_analysis()
         weights = {name: self._check_section(name) for name in self.sections}
         self._check_members()
         for name in self.supports:
@@ -151,10 +145,8 @@ class Frame(Drawn, Model):
         return self
 
     def _check_section(self, name: str) -> float:
-        try:
+        with within("sections", name):
             return self.sections[name].properties(self.materials, self.length_unit).weight
-        except Fault as fault:
-            raise Fault(str(fault), "sections", name, *fault.place) from None
 
     def _check_members(self) -> None:
         if not self.members or not self.nodes:

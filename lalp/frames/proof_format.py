@@ -40,6 +40,8 @@ class _Proof(Spec):
     unlimited: _Forces | None
     stopped: str
     needs_live_load: Flag
+    at_governing: _Forces | None
+    below_governing: _Mechanism | None
 
 
 def proofs_to_json(structure: Structure, proofs: Mapping[str, Proof]) -> dict[str, Any]:
@@ -68,6 +70,8 @@ def proofs_to_json(structure: Structure, proofs: Mapping[str, Proof]) -> dict[st
             "unlimited": forces(proof.unlimited),
             "stopped": proof.stopped,
             "needs_live_load": proof.needs_live_load,
+            "at_governing": forces(proof.at_governing),
+            "below_governing": mechanism(proof.below_governing),
         }
         for name, proof in proofs.items()
     }
@@ -103,6 +107,8 @@ def proofs_from_json(structure: Structure, data: Any) -> dict[str, Proof]:
                 forces(saved.unlimited),
                 saved.stopped,
                 saved.needs_live_load,
+                forces(saved.at_governing),
+                mechanism(saved.below_governing),
             )
             for name, saved in TypeAdapter(dict[str, _Proof]).validate_python(data).items()
         }

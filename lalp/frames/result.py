@@ -12,13 +12,10 @@ from lalp.arrays import Floats
 from lalp.errors import LalpError, ModelError, suggestion
 from lalp.frames.check import forces_at_jumps
 from lalp.frames.diagrams import Diagrams, M, N, V
-from lalp.frames.fields import Proof
-from lalp.frames.loading import Loading
 from lalp.frames.model import END_TOLERANCE, Frame
 from lalp.frames.proof_format import proofs_to_json
-from lalp.frames.structure import Structure
-from lalp.frames.verdict import Verdict
-from lalp.results import Result
+from lalp.frames.verdict import Case
+from lalp.results import Result, Velocity
 from lalp.schema.types import FrozenDict
 
 
@@ -44,22 +41,6 @@ class Reaction(NamedTuple):
     moment: float
 
 
-class Velocity(NamedTuple):
-    x: float
-    y: float
-    rotation: float
-
-
-@dataclass(frozen=True)
-class Case:
-    """One combination of loads, its fields and what they prove."""
-
-    structure: Structure
-    loading: Loading
-    proof: Proof
-    verdict: Verdict
-
-
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FrameResult(Result):
     """Forces are those of the lower bound; the mechanism is that of the upper bound.
@@ -74,14 +55,12 @@ class FrameResult(Result):
 
     @cached_property
     def hinges(self) -> tuple[Hinge, ...]:
-        structure, verdict = self._case.structure, self._case.verdict
-        if verdict.kinematic is None or self._case.proof.mechanism is None:
+        structure, static, moving = self._case.structure, self._case.static, self._case.kinematic
+        if moving is None or self._case.proof.mechanism is None:
             return ()
-        moving = verdict.kinematic
-        plastic = moving.significant & ((moving.resisted > 0) | (moving.resisted_in_reverse > 0))
-        jumps = self._case.proof.mechanism.jumps.take(plastic)
+        jumps = self._case.proof.mechanism.jumps.take(moving.plastic)
         points = structure.point_on(jumps.member, jumps.position)
-        forces = forces_at_jumps(verdict.static.diagrams, jumps) if verdict.static else None
+        forces = forces_at_jumps(static.diagrams, jumps) if static else None
         hinges = []
         for row, (member, position) in enumerate(zip(jumps.member, jumps.position, strict=True)):
             node = structure.node_names[structure.ends[member, int(position > 0)]]
@@ -103,7 +82,7 @@ class FrameResult(Result):
     @cached_property
     def reactions(self) -> Mapping[str, Reaction]:
         """What each support applies to the frame, in global axes."""
-        static, nodes = self._case.verdict.static, self._case.structure.node_index
+        static, nodes = self._case.static, self._case.structure.node_index
         if static is None:
             return FrozenDict()
         forces = static.reactions + 0.0
@@ -113,7 +92,7 @@ class FrameResult(Result):
     def velocities(self) -> Mapping[str, Velocity]:
         """The motion of each node in the mechanism, in global axes."""
         mechanism = self._case.proof.mechanism
-        if mechanism is None or self._case.verdict.kinematic is None:
+        if mechanism is None or self._case.kinematic is None:
             return FrozenDict()
         rows = (mechanism.velocity + 0.0).tolist()
         return FrozenDict(
@@ -134,9 +113,9 @@ class FrameResult(Result):
 
     @property
     def _diagrams(self) -> Diagrams:
-        if self._case.verdict.static is None:
+        if self._case.static is None:
             raise LalpError(f"a result that is '{self.status}' has no forces; see its message")
-        return self._case.verdict.static.diagrams
+        return self._case.static.diagrams
 
     def _force(self, component: int, name: str, x: ArrayLike) -> float | Floats:
         structure = self._case.structure
@@ -153,7 +132,7 @@ class FrameResult(Result):
         return values.reshape(position.shape) if position.ndim else float(values[0])
 
     def to_dict(self) -> dict[str, Any]:
-        static, forces = self._case.verdict.static, self._case.proof.forces
+        static, forces = self._case.static, self._case.proof.forces
         members = {}
         if static and forces:
             ends = np.stack([forces.start, static.diagrams.end], axis=-1) + 0.0

@@ -11,7 +11,7 @@ from lalp.criteria.sections import Box, Interaction, SectionDomain, Strip
 from lalp.errors import suggestion
 from lalp.frames.materials import Material
 from lalp.frames.profiles import MILLIMETRES, catalogue, profile_name
-from lalp.schema import Fault, Flag, Name, NonNegative, Positive, Spec, require
+from lalp.schema import Fault, Flag, Name, NonNegative, Positive, Spec, require, within
 from lalp.schema.types import keyword
 
 
@@ -317,10 +317,8 @@ def _read_section(data: Any) -> Limits | Shape:
             raise Fault("a profile has its own shape; remove this key", "shape")
         return Profile.model_validate(data)
     if "shape" in data:
-        try:
+        with within("shape"):
             shape = keyword(data["shape"], *SHAPES)
-        except Fault as fault:
-            raise Fault(str(fault), "shape") from None
         return SHAPES[shape].model_validate({**data, "shape": shape})
     dimensions = {key for shape in SHAPES.values() for key in shape.known_keys()}
     for key in sorted(data.keys() - set(Limits.known_keys()), key=dimensions.__contains__):

@@ -7,10 +7,11 @@ Both approximations are refined where the mechanism shows that they matter.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from lalp.arrays import Bools, Columns, Floats, Ints, matches
+from lalp.arrays import Bools, Columns, Floats, Ints, largest, matches
 from lalp.criteria.sections import Interaction
 from lalp.frames.equilibrium import AXIAL, MOMENT, Equilibrium
 from lalp.frames.structure import Structure
@@ -18,6 +19,7 @@ from lalp.optimize import Programme
 
 FIRST_KNOTS = np.linspace(0, 1, 5)
 CLOSEST_KNOTS = 1e-6
+CLOSEST_AT_TIPS = 1e-9  # of a curved domain, where a section with no tensile strength works
 
 
 @dataclass(frozen=True)
@@ -56,16 +58,17 @@ class Knots(Columns):
 
     def find(self, slot: Ints, value: Floats) -> Ints:
         """The first knot of the interval that holds each value."""
-        key = 2 * slot + np.clip(value, 0, 1 - CLOSEST_KNOTS / 2)
+        key = 2 * slot + np.clip(value, 0, 1 - CLOSEST_AT_TIPS / 2)
         return np.asarray(np.searchsorted(2 * self.slot + self.value, key, side="right") - 1)
 
-    def with_values(self, slot: Ints, value: Floats) -> "Knots":
+    def with_values(self, slot: Ints, value: Floats, at_ends: float = CLOSEST_KNOTS) -> "Knots":
         """Add knots, except those that would crowd another."""
         knot = self.find(slot, value)
-        room = np.minimum(value - self.value[knot], self.value[knot + 1] - value) > CLOSEST_KNOTS
-        slot, value = slot[room], value[room]
+        closest = np.clip(1e-4 * np.minimum(value, 1 - value), at_ends, CLOSEST_KNOTS)
+        room = np.minimum(value - self.value[knot], self.value[knot + 1] - value) > closest
+        slot, value, closest = slot[room], value[room], closest[room]
         order = np.lexsort((value, slot))
-        apart = np.diff(2 * slot[order] + value[order], prepend=-1) > CLOSEST_KNOTS
+        apart = np.diff(2 * slot[order] + value[order], prepend=-1) > closest[order]
         knots = self.joined(Knots(slot[order][apart], value[order][apart]))
         return knots.take(np.lexsort((knots.value, knots.slot)))
 
@@ -129,13 +132,33 @@ class Stations:
             piece[loaded], some.direction, some.fraction, some.reach
         )
         facets = equilibrium.rows(piece, rows.place, rows.direction)
-        return Programme(equilibrium.matrix, equilibrium.loads, facets, loads, rows.capacity)
+        return Programme(
+            equilibrium.matrix,
+            equilibrium.loads,
+            facets,
+            loads,
+            rows.capacity,
+            self._least_strength,
+        )
+
+    @cached_property
+    def _least_strength(self) -> float | None:
+        """Not the least capacity: a facet can pass as close to the origin as refinement likes."""
+        equilibrium, flat = self.equilibrium, self.slots.capacity
+        curved = [d for d in equilibrium.structure.domains if isinstance(d, Interaction)]
+        strengths = [domain.greatest_moment for domain in curved] + [
+            flat[flat > 0].min(initial=np.inf)
+        ]
+        if any(not domain.limits.tension for domain in curved):
+            # With no tensile strength, it is the dead load that sets the size of the forces.
+            strengths.append(largest(equilibrium.loads[:, 0], equilibrium.free[:, :, 0]) or np.inf)
+        return float(min(strengths)) if min(strengths) < np.inf else None
 
     def with_knots(self, along: Knots, around: Knots) -> "Stations":
         return replace(
             self,
             along=self.along.with_values(along.slot, along.value),
-            around=self.around.with_values(around.slot, around.value),
+            around=self.around.with_values(around.slot, around.value, CLOSEST_AT_TIPS),
         )
 
     def _rows(self, slot: Ints, fraction: Floats, reach: Floats, facets: Rows) -> Rows:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lalp.arrays import Bools, Floats, Ints
+from lalp.arrays import Bools, Floats, Ints, quarter_turn
 from lalp.criteria.sections import Box, SectionDomain
 from lalp.frames.model import FREEDOMS, Frame
 from lalp.schema.expressions import FUNCTIONS
@@ -158,17 +158,3 @@ class Structure:
     def support(self, member: Ints, extension: Floats, rotation: Floats) -> Floats:
         """The power that hinges in these members can resist."""
         return self.per_domain(member, lambda d, rows: d.support(extension[rows], rotation[rows]))
-
-
-def quarter_turn(vectors: Floats) -> Floats:
-    return np.stack([-vectors[..., 1], vectors[..., 0]], axis=-1)
-
-
-def components(vectors: Floats, axis: Floats) -> Floats:
-    """Vectors in the axes whose x is `axis`."""
-    return np.stack([(vectors * axis).sum(-1), (vectors * quarter_turn(axis)).sum(-1)], axis=-1)
-
-
-def from_components(vectors: Floats, axis: Floats) -> Floats:
-    """The inverse of `components`."""
-    return np.asarray(vectors[..., :1] * axis + vectors[..., 1:] * quarter_turn(axis))

@@ -29,9 +29,9 @@ _VERDICTS = ("kOptimal", "kInfeasible", "kUnbounded", "kUnboundedOrInfeasible", 
 class WarmHighs(HIGHS):  # type: ignore[misc]
     """Solves one problem from `start`, and keeps its optimal `basis`."""
 
-    def __init__(self, start: Basis | None, time_limit: float) -> None:
+    def __init__(self, start: Basis | None, time_limit: float, *, interior_first: bool) -> None:
         super().__init__()
-        self.start, self.time_limit = start, time_limit
+        self.start, self.time_limit, self.interior_first = start, time_limit, interior_first
         self.basis: Basis | None = None
 
     def name(self) -> str:
@@ -39,7 +39,7 @@ class WarmHighs(HIGHS):  # type: ignore[misc]
 
     def solve_via_data(self, data: dict[str, Any], *_: Any, **__: Any) -> dict[str, Any]:
         deadline = time.monotonic() + self.time_limit
-        for start, options in _attempts(self.start, *data[keys.A].shape):
+        for start, options in _attempts(self.start, *data[keys.A].shape, self.interior_first):
             time_left = max(deadline - time.monotonic(), 0.0)
             highs = load(data, {**OPTIONS, **options, "time_limit": time_left})
             if start is not None:
@@ -59,14 +59,14 @@ class WarmHighs(HIGHS):  # type: ignore[misc]
 
 
 def _attempts(
-    start: Basis | None, rows: int, columns: int
+    start: Basis | None, rows: int, columns: int, interior_first: bool
 ) -> list[tuple[Basis | None, dict[str, Any]]]:
     """Starts and options, tried in turn until one ends in a verdict."""
     # Steepest-edge weights for a given basis cost more than the pivots that they would save.
     warm: dict[str, Any] = {"simplex_dual_edge_weight_strategy": 1}
     cold: list[dict[str, Any]] = [{}, {"presolve": "off"}, {"solver": "ipm"}]
-    if rows > max(5000, 2 * columns):
-        # With polygons at every section, the interior-point method is several times faster.
+    if interior_first or rows > max(5000, 2 * columns):
+        # With many facets, as in polygons at every section, that method is several times faster.
         warm["simplex_iteration_limit"] = rows // 10
         cold.insert(0, cold.pop())
     return [(start, warm)] * (start is not None) + [(None, options) for options in cold]

@@ -24,6 +24,9 @@ class Outcome(Enum):
     FAILED = auto()
 
 
+STOPPED = {Outcome.STOPPED: "the time limit was reached", Outcome.FAILED: "the solver failed"}
+
+
 @dataclass(frozen=True)
 class Programme:
     """Generalised stresses s, and multipliers m = (dead, live), such that
@@ -54,6 +57,11 @@ class Programme:
             facet_loads=self.facet_loads * [dead, live],
             capacity=self.capacity * strength,
         )
+
+    def for_unlimited_load(self) -> "Programme":
+        """Under Goal.DEAD_LOAD, this carries the live loads with no finite strength."""
+        swapped = replace(self, loads=self.loads[:, ::-1], facet_loads=self.facet_loads[:, ::-1])
+        return swapped.scaled(1.0, 0.0, 0.0)
 
     def with_facets(self, rows: Ints | Bools) -> "Programme":
         return replace(

@@ -1,23 +1,33 @@
 """The choice of solver, its tolerances and its time limit."""
 
 import math
+import threading
 import time
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from lalp.errors import ModelError, suggestion
 from lalp.optimize.programme import Basis, Outcome
 
-_CLARABEL_OPTIONS = {"tol_feas": 1e-12, "tol_gap_abs": 1e-12, "tol_gap_rel": 1e-12}
+# cvxpy is used by one thread at a time; only the solvers themselves run side by side.
+COMPILING = threading.RLock()
+_LINEAR = ("HIGHS", "GLPK", "GLPK_MI", "CBC", "GLOP", "PDLP", "SCIPY", "OSQP")
 
 
 @dataclass(frozen=True)
 class Solver:
-    """One of cvxpy's solvers, and the moment (of `time.monotonic`) at which it must stop."""
+    """One of cvxpy's solvers, and the moment (of `time.monotonic`) at which it must stop.
+
+    `accuracy` is the relative duality gap at which an interior-point method may stop. Where it
+    is loose, no vertex is wanted either.
+    """
 
     name: str = "HIGHS"
     deadline: float = math.inf
+    accuracy: float = 1e-12
+    interior_first: bool = False  # whether HiGHS should try its interior-point method first
+    cancelled: threading.Event = field(default_factory=threading.Event)
 
     @classmethod
     def chosen(cls, name: str, time_limit: float | None = None) -> "Solver":
@@ -30,29 +40,42 @@ class Solver:
         return cls(wanted, time.monotonic() + (time_limit or math.inf))
 
     @property
+    def is_linear(self) -> bool:
+        return self.name in _LINEAR
+
+    @property
     def time_left(self) -> float:
-        return self.deadline - time.monotonic()
+        return 0.0 if self.cancelled.is_set() else self.deadline - time.monotonic()
 
     def run(self, problem: Any, start: Basis | None = None) -> tuple[Outcome, Basis | None]:
         """Solve a cvxpy problem in place. Only HiGHS takes and gives a basis."""
         import cvxpy as cp
 
-        from lalp.optimize.highs import WarmHighs
-
         if self.time_left <= 0:
             return Outcome.STOPPED, None
-        highs = WarmHighs(start, self.time_left)
-        options: dict[str, Any] = {"solver": highs if self.name == "HIGHS" else self.name}
-        if self.name == "CLARABEL":
-            options |= _CLARABEL_OPTIONS | {"time_limit": self.time_left}
         try:
-            with warnings.catch_warnings():
+            with COMPILING:
+                backend = self._backend(start)
+                data, chain, inverse = problem.get_problem_data(backend, solver_opts={})
+            raw = chain.solve_via_data(problem, data, solver_opts={})
+            with COMPILING, warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # accuracy is for the independent check to judge
-                problem.solve(**options)
+                problem.unpack_results(raw, chain, inverse)
         except (cp.SolverError, ValueError):
-            return Outcome.FAILED, None
+            return Outcome.STOPPED if self.time_left <= 0 else Outcome.FAILED, None
         if problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-            return Outcome.OPTIMAL, highs.basis
+            return Outcome.OPTIMAL, getattr(backend, "basis", None)
         if problem.status == cp.USER_LIMIT:
             return Outcome.STOPPED if self.time_left <= 0 else Outcome.FAILED, None
         return Outcome.NO_OPTIMUM, None
+
+    def _backend(self, start: Basis | None) -> Any:
+        if self.name == "HIGHS":
+            from lalp.optimize.highs import WarmHighs
+
+            return WarmHighs(start, self.time_left, interior_first=self.interior_first)
+        if self.name == "CLARABEL":
+            from lalp.optimize.clarabel import StoppableClarabel
+
+            return StoppableClarabel(self.accuracy, lambda: self.time_left <= 0)
+        return self.name

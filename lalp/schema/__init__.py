@@ -1,7 +1,7 @@
 """What every kind of model shares: numbers, expressions, options and error messages."""
 
 from lalp.schema.model import Analysis, Model
-from lalp.schema.spec import Fault, Spec, require
+from lalp.schema.spec import Fault, Spec, require, within
 from lalp.schema.types import Flag, Name, NonNegative, Number, Positive, Table, Vector, keywords
 
 __all__ = [
@@ -18,4 +18,5 @@ __all__ = [
     "Vector",
     "keywords",
     "require",
+    "within",
 ]

@@ -9,7 +9,7 @@ from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 
 from lalp.errors import suggestion
-from lalp.schema.spec import Fault
+from lalp.schema.spec import Fault, within
 
 MAX_LENGTH = 1000
 MAX_DEPTH = 100
@@ -88,12 +88,10 @@ def resolve(parameters: Mapping[str, object]) -> dict[str, float]:
         raise Fault(problem, "parameters", cycle[0]) from None
     values = dict.fromkeys(parameters, 0.0)
     for name in order:
-        try:
+        with within("parameters", name):
             if not _NAME.fullmatch(name):
                 raise Fault("a parameter's name is a letter, then letters, digits or _; rename it")
             values[name] = number(parameters[name], values)
-        except Fault as fault:
-            raise Fault(str(fault), "parameters", name) from None
     return values
 
 

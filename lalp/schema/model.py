@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, BeforeValidator, PrivateAttr, ValidationError
 
@@ -35,6 +35,7 @@ class Analysis(Spec):
 
     factor: Annotated[str, keywords("load", "gravity", "strength", "seismic")] = "load"
     gap: Annotated[float, BeforeValidator(_fraction)] | None = None
+    method: str = ""
     solver: str | None = None
     time_limit: Positive | None = None
 
@@ -48,6 +49,7 @@ class Model(Spec):
     parameters: Table[float] = FrozenDict()
     analysis: Analysis
 
+    factors: ClassVar[tuple[str, ...]] = ("load", "gravity")
     _source: dict[str, Any] = PrivateAttr()
 
     def __init__(self, /, **source: Any) -> None:
@@ -59,6 +61,7 @@ class Model(Spec):
             values = resolve(written)
         with _reading(values):
             super().__init__(**{**source, "parameters": values})
+            self.check_analysis()
         self._source = {"format": FORMAT, "kind": self.kind, **source}
 
     def to_dict(self) -> dict[str, Any]:
@@ -84,6 +87,10 @@ class Model(Spec):
 
     def check_analysis(self) -> None:
         """Raise a Fault if the options do not suit the rest of the model."""
+        if (factor := self.analysis.factor) not in self.factors:
+            choices = " or ".join(f"'{name}'" for name in self.factors)
+            problem = f"a {self.kind} model has no '{factor}' factor; use {choices}"
+            raise Fault(problem, "analysis", "factor")
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.title!r}>"
@@ -99,7 +106,11 @@ def override_parameters(source: Mapping[str, Any], values: Mapping[str, Any]) ->
     with _reading({}):
         for name in values:
             require(name, written, "parameter", "parameters")
-    return {**source, "parameters": {**written, **values}}
+    changed = {**source, "parameters": {**written, **values}}
+    if isinstance(ranges := source.get("optimize"), dict):
+        # A value that is given is meant: it is no longer the optimiser's to choose.
+        changed["optimize"] = {name: span for name, span in ranges.items() if name not in values}
+    return changed
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The base of every table in a model, and the translation of its faults into messages."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -11,12 +12,21 @@ from lalp.errors import ModelError, suggestion
 MOST_FAULTS_SHOWN = 8
 
 
-class Fault(ValueError):
+class Fault(ModelError, ValueError):
     """Bad input found by a validator. `place` continues the path of the table being read."""
 
     def __init__(self, problem: str, *place: str | int) -> None:
         super().__init__(problem)
         self.place = place
+
+
+@contextmanager
+def within(*place: str | int) -> Iterator[None]:
+    """Put a place before that of any fault raised inside."""
+    try:
+        yield
+    except Fault as fault:
+        raise Fault(str(fault), *place, *fault.place) from None
 
 
 def require(name: str, known: Collection[str], noun: str, *place: str | int) -> None:

@@ -14,6 +14,12 @@ _VIEWS = {
     "Frame": ("frame", "model"),
     "FrameResult": ("frame", "result"),
     "Mechanisms": ("frame", "mechanisms"),
+    "Body": ("body", "model"),
+    "BlocksResult": ("blocks", "result"),
+    "Masonry": ("masonry", "model"),
+    "MasonryResult": ("masonry", "result"),
+    "Prism": ("prism", "model"),
+    "PrismResult": ("prism", "result"),
 }
 
 

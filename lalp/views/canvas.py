@@ -11,11 +11,13 @@ import numpy as np
 from matplotlib import pyplot
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Circle
 from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
-from lalp.arrays import Floats
+from lalp.arrays import Floats, norm, quarter_turn
 from lalp.errors import LalpError, ModelError, suggestion
 from lalp.files.text import replacing
 from lalp.views.text import printable
@@ -23,6 +25,8 @@ from lalp.views.text import printable
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
 INK, FAINT, DEAD = "#222222", "#b4b4b4", "#707070"
 LIVE, MOTION, FORCE, OTHER = "#D55E00", "#0072B2", "#009E73", "#CC79A7"
+LOAD_COLOURS = (DEAD, LIVE)
+MATERIAL_COLOURS = ("#ead9b5", "#c5d5e4", "#cfe0c3", "#e3c4bd", "#d8d2e6", "#d9d9d9", "#f3ecb0")
 SMALL = 8
 PAGE_WIDTH = 11.0
 
@@ -41,7 +45,7 @@ def chosen_views(
             return default
         return [view for view in default if view != "model"][: np.size(ax)] or default[:1]
     views = [show] if isinstance(show, str) else list(show)
-    for view in views:
+    for view in views or [""]:
         if view not in known:
             raise ModelError(f"show: there is no view '{view}' here; {suggestion(view, known)}")
     return views
@@ -51,7 +55,7 @@ def panels(count: int, size: Floats, heading: Sequence[str], ax: Any) -> tuple[F
     """Axes for drawings of the given width and height: the caller's, or a new figure's."""
     if ax is None:
         aspect = float(np.clip(size[1] / size[0], 0.22, 2.2))
-        columns = min(count, 3 if aspect > 0.62 or count > 6 else 2 if count > 3 else 1)
+        columns = min(count, 3 if aspect > 0.5 or count > 6 else 2 if count > 3 else 1)
         rows = -(-count // columns)
         width = PAGE_WIDTH if columns > 1 else min(7.5, 7.5 * 0.9 / aspect + 1.5)
         height = min(width / columns * aspect, 8.0 if rows == 1 else 3.2) + 0.35
@@ -131,6 +135,31 @@ def arrows(ax: Axes, tips: Floats, vectors: Floats, colour: str, width: float = 
             headwidth=4,
             zorder=4,
         )
+
+
+def strokes(ax: Axes, segments: Any, colour: Any, width: Any, zorder: int = 3) -> None:
+    lines = LineCollection(segments, colors=colour, linewidths=width, zorder=zorder)
+    lines.set_capstyle("round")
+    ax.add_collection(lines)
+
+
+def fill(ax: Axes, polygons: Any, colour: Any, edge: Any = "none", **style: Any) -> None:
+    ax.add_collection(PolyCollection(list(polygons), facecolors=colour, edgecolors=edge, **style))
+
+
+def hatch(ax: Axes, segments: Floats, outward: Floats, unit: float, gap: float = 0.0) -> None:
+    """Firm ground behind (segment, end, 2). A gap leaves room for rollers."""
+    length = norm(segments[:, 1] - segments[:, 0])
+    reached = np.cumsum(length)
+    distance = np.arange(unit / 4, length.sum(), unit * 0.6)
+    row = np.searchsorted(reached, distance)
+    back = ((reached[row] - distance) / length[row])[:, None]
+    feet = segments[row, 1] + back * (segments[row, 0] - segments[row, 1]) + gap * outward[row]
+    slant = (outward[row] + quarter_turn(outward[row])) * unit * 0.45
+    strokes(ax, segments + gap * outward[:, None], INK, 1.0)
+    strokes(ax, np.stack([feet, feet + slant], axis=1), INK, 0.6)
+    for centre in (feet - gap / 2 * outward[row])[::2] if gap else ():
+        ax.add_patch(Circle(centre, gap / 2, fill=False, color=INK, linewidth=0.6))
 
 
 def image_format(path: str | os.PathLike[str]) -> str:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from lalp.arrays import Floats, Ints, largest
+from lalp.arrays import Floats, Ints, from_components, largest
 from lalp.frames.check import member_velocity
 from lalp.frames.combination import Mechanisms
 from lalp.frames.diagrams import Diagrams, M, N, V
@@ -16,7 +16,7 @@ from lalp.frames.fields import Mechanism
 from lalp.frames.loading import Loading
 from lalp.frames.model import Frame
 from lalp.frames.result import FrameResult
-from lalp.frames.structure import Structure, from_components
+from lalp.frames.structure import Structure
 from lalp.views.canvas import (
     FAINT,
     FORCE,
@@ -28,6 +28,7 @@ from lalp.views.canvas import (
     label,
     panels,
     spread_labels,
+    strokes,
 )
 from lalp.views.frame_symbols import Drawing
 from lalp.views.outcome import headline
@@ -53,7 +54,7 @@ def result_plot(
     result: FrameResult, ax: Any = None, show: str | Sequence[str] | None = None
 ) -> Figure:
     case = result._case
-    drawing, static, moving = Drawing(case.structure), case.verdict.static, case.verdict.kinematic
+    drawing, static, moving = Drawing(case.structure), case.static, case.kinematic
     known = ["model", *(["mechanism"] if moving else []), *(DIAGRAMS if static else [])]
     bends = static and largest(
         static.diagrams.control_points()[:, 1]
@@ -66,9 +67,7 @@ def result_plot(
         if view == "model":
             _draw_model(axis, drawing, case.loading)
         elif view == "mechanism" and case.proof.mechanism and moving:
-            plastic = moving.significant & (
-                (moving.resisted > 0) | (moving.resisted_in_reverse > 0)
-            )
+            plastic = moving.plastic
             title = (
                 "Mechanism of the upper bound\n(hinges numbered)"
                 if drawing.labelled
@@ -89,12 +88,16 @@ def mechanisms_plot(found: Mechanisms, ax: Any = None) -> Figure:
     # If they do not all fit, those that take part in the best combination come first.
     order = sorted(range(len(found.independent)), key=lambda i: not found.independent[i].weight)
     shown = sorted(order[: MOST_MECHANISMS if ax is None else np.size(ax) - 1])
-    titles = {}
+    titles, relation = {}, "in bending only" if found.bending_only else "<="
     for index in shown:
         one = found.independent[index]
-        factor = "no live work" if one.factor is None else f"factor <= {rounded_up(one.factor, 5)}"
+        factor = (
+            "no live work"
+            if one.factor is None
+            else f"factor {relation} {rounded_up(one.factor, 5)}"
+        )
         titles[index] = f"{index + 1} {one.kind}: {factor}"
-    titles[-1] = f"Best combination: factor <= {rounded_up(found.upper, 5)}"
+    titles[-1] = f"Best combination: factor {relation} {rounded_up(found.best, 5)}"
     count = len(found.independent)
     note = "Independent mechanisms" + (f": {len(shown)} of {count}" if len(shown) < count else "")
     figure, axes = _panels(drawing, len(titles), [found.result.model.title, note], ax)
@@ -169,7 +172,7 @@ def _draw_mechanism(
     order = np.lexsort((position, member))
     drawing.members(ax, FAINT, releases=False)
     breaks = np.flatnonzero(np.diff(member[order])) + 1
-    drawing.lines(ax, np.split(points[order], breaks), MOTION, drawing.line_width, zorder=4)
+    strokes(ax, np.split(points[order], breaks), MOTION, drawing.line_width, zorder=4)
 
     hinges = points[len(every) : -len(every)].reshape(2, -1, 2).mean(axis=0)
     pinned_member, end = np.nonzero(structure.released)
@@ -215,7 +218,7 @@ def _draw_diagram(
     curve = base + side * values[..., None] * height / most
     outlines = np.concatenate([base[:, :1], curve, base[:, -1:]], axis=1)
     ax.add_collection(PolyCollection(list(outlines), facecolors=FORCE, alpha=0.22, linewidths=0))
-    drawing.lines(ax, outlines, FORCE, drawing.line_width * 0.5)
+    strokes(ax, outlines, FORCE, drawing.line_width * 0.5)
     drawing.members(ax)
     ax.set_label(title if drawing.labelled else f"{title}\n(greatest magnitude {most:.4g})")
 

@@ -6,15 +6,14 @@ from functools import cached_property
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import PolyCollection
 
-from lalp.arrays import Floats, largest, totals
+from lalp.arrays import Floats, from_components, largest, norm, quarter_turn, totals
 from lalp.frames.loading import Loading
-from lalp.frames.structure import Structure, from_components, quarter_turn
-from lalp.views.canvas import DEAD, INK, LIVE, arrows, label
+from lalp.frames.structure import Structure
+from lalp.views.canvas import INK, LOAD_COLOURS, arrows, label, strokes
 
 MOST_LABELLED = 40  # members; a larger frame is drawn without text
-LOAD_COLOURS = (DEAD, LIVE)
 
 
 @dataclass(frozen=True)
@@ -46,14 +45,9 @@ class Drawing:
         axis, ends = self.structure.axis, self.structure.ends
         return totals(ends.T.ravel(), np.vstack([-axis, axis]), len(self.structure.points))
 
-    def lines(self, ax: Axes, segments: object, colour: str, width: float, zorder: int = 3) -> None:
-        lines = LineCollection(segments, colors=colour, linewidths=width, zorder=zorder)  # type: ignore[arg-type]
-        lines.set_capstyle("round")
-        ax.add_collection(lines, autolim=True)
-
     def members(self, ax: Axes, colour: str = INK, *, releases: bool = True) -> None:
         structure = self.structure
-        self.lines(ax, structure.points[structure.ends], colour, self.line_width * 0.8)
+        strokes(ax, structure.points[structure.ends], colour, self.line_width * 0.8)
         member, end = np.nonzero(structure.released & releases)
         node = structure.ends[member, end]
         inset = np.where(structure.pinned[node], 0.0, 0.4 * self.unit) * (1 - 2 * end)
@@ -80,10 +74,10 @@ class Drawing:
     def supports(self, ax: Axes) -> None:
         segments: list[Floats] = []
         for node in np.flatnonzero(self.structure.held.any(axis=1)).tolist():
-            down, strokes = self._support_symbol(node)
+            down, marks = self._support_symbol(node)
             axes = np.array([quarter_turn(down), down]) * self.unit
-            segments += [self.structure.points[node] + np.array(s) @ axes for s in strokes]
-        self.lines(ax, segments, INK, min(1.0, self.line_width), zorder=2)
+            segments += [self.structure.points[node] + np.array(s) @ axes for s in marks]
+        strokes(ax, segments, INK, min(1.0, self.line_width), zorder=2)
 
     def _support_symbol(self, node: int) -> tuple[Floats, list[list[tuple[float, float]]]]:
         """The way to the ground, and strokes in (across, towards the ground)."""
@@ -96,15 +90,15 @@ class Drawing:
         elif down @ outward < -0.8 * np.hypot(*outward) - 0.1:
             down = -down
         depth = 0.0 if held[2] else 0.9
-        strokes = [[(-0.8, depth), (0.8, depth)]]
+        marks = [[(-0.8, depth), (0.8, depth)]]
         if not held[2]:
-            strokes.append([(-0.55, depth), (0.0, 0.0), (0.55, depth)])
+            marks.append([(-0.55, depth), (0.0, 0.0), (0.55, depth)])
         if not held[:2].any():
             return down, [[(-0.4, -0.4), (0.4, -0.4), (0.4, 0.4), (-0.4, 0.4), (-0.4, -0.4)]]
         if slides:
             depth += 0.28
-            strokes.append([(-0.8, depth), (0.8, depth)])
-        return down, strokes + [
+            marks.append([(-0.8, depth), (0.8, depth)])
+        return down, marks + [
             [(x, depth), (x - 0.3, depth + 0.35)] for x in np.linspace(-0.6, 0.8, 5)
         ]
 
@@ -148,7 +142,7 @@ class Drawing:
             arc = (
                 places[row] + (1.0 + 0.4 * kind) * self.unit * np.c_[np.cos(angles), np.sin(angles)]
             )
-            self.lines(ax, [arc[:-1]], colour, self.line_width * 0.7, zorder=4)
+            strokes(ax, [arc[:-1]], colour, self.line_width * 0.7, zorder=4)
             arrows(ax, arc[-1:], (arc[-1:] - arc[-3:-2]) * 1.3, colour, 0.011 * self.line_width)
             if self.labelled:
                 label(ax, arc[12], f"{abs(actions[row, 2]):.4g}", np.array([0.0, 1.0]), colour)
@@ -166,12 +160,15 @@ class Drawing:
         outlines: tuple[list[Floats], list[Floats]] = ([], [])
         for (member, *over), total in summed.items():
             base = structure.point_on(np.array([member, member]), np.array(over))
+            dead, live = total.sum(axis=1)
+            stacked = dead @ live > 0.7 * norm(dead) * norm(live)
             for kind in np.flatnonzero(total.any(axis=(1, 2))).tolist():
-                drawn = total[kind] * 2.6 * self.unit / most
+                size = norm(total[kind]).max()
+                drawn = total[kind] / size * self.unit * max(2.6 * size / most, 0.8)
                 if self.labelled:
                     self._arrow_row(ax, base, drawn, total[kind], LOAD_COLOURS[kind], kind)
                 outlines[kind].append(np.vstack([base, (base - drawn)[::-1]]))
-                base = base - drawn
+                base = base - drawn * stacked
         for outline, colour in zip(outlines, LOAD_COLOURS, strict=True):
             ax.add_collection(PolyCollection(outline, color=colour, alpha=0.18, linewidths=0.5))
 

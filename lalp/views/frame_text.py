@@ -76,6 +76,11 @@ def mechanisms_text(found: Mechanisms) -> Summary:
     )
     bounds = bracket(found.lower, found.upper, relative_gap(found.lower, found.upper))
     lines = [", ".join(counts), f"Best combination: {bounds}"]
+    if found.bending_only:
+        lines[1:] = [
+            f"With N-M interaction: {bounds}",
+            f"The rest is in bending only, and is no bound. Best: {number(found.best)}",
+        ]
     if result.combination is not None:
         lines.append(f"Load combination: {result.combination}")
     free = [section.name for section in found.sections if section.moment is None]
@@ -98,7 +103,7 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _independent(found: Mechanisms) -> Table:
-    header = ["", "kind", "factor <=", "weight"]
+    header = ["", "kind", "factor" if found.bending_only else "factor <=", "weight"]
     rows = [
         [str(index), one.kind, rounded_up(one.factor), number(one.weight)]
         for index, one in enumerate(found.independent, start=1)

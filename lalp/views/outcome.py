@@ -3,7 +3,7 @@
 from lalp.results import Check, Result
 from lalp.views.text import bracket, gap_text
 
-MULTIPLIES = {"load": "the live loads", "gravity": "the self-weight"}
+MULTIPLIES = {"load": "the live loads", "gravity": "the unit weights"}
 
 
 def headline(result: Result) -> str:
@@ -22,6 +22,8 @@ def outcome_lines(result: Result) -> list[str]:
     lines = [f"Status  {result.status}"]
     if result.status.has_bounds:
         gap = "" if result.gap is None else f"  (gap {gap_text(result.gap)})"
+        if result.lower is None:
+            gap = "  (an upper bound only: it proves nothing safe)"
         lines.append(f"Bounds  {headline(result)}{gap}")
         lines.append(f"        The factor multiplies {MULTIPLIES[result.factor]}.")
     if result.message:

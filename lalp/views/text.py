@@ -25,6 +25,11 @@ def number(value: float | None, digits: int = 6, scale: float = 0.0) -> str:
     return f"{value if abs(value) > 1e-10 * scale else 0:.{digits}g}"
 
 
+def point(values: Sequence[float], scale: float = 0.0) -> str:
+    digits = 10 if max(map(abs, values)) > 1e4 else 5
+    return f"({', '.join(number(value, digits, scale) for value in values)})"
+
+
 def _rounded(value: float, digits: int, rounding: str) -> str:
     exact = Context(prec=digits, rounding=rounding).create_decimal(Decimal(value)).normalize()
     return f"{exact:f}" if -5 <= exact.adjusted() < 12 else f"{exact:e}"

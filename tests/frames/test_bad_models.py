@@ -59,7 +59,7 @@ SHAPE = {"shape": "rectangle", "b": 1, "h": 1, "material": "steel"}
         ("loads", [{"member": "BC", "distributed": [0, 1], "over": [3, 2]}], "smaller first"),
         ("loads", [{"self_weight": True}], "no member has weight"),
         ("combinations", {"c": {"G": 1}}, "loads[1]: the load is in no combination"),
-        ("analysis", {"factor": "strength"}, "a frame has no 'strength' factor"),
+        ("analysis", {"factor": "strength"}, "a frame model has no 'strength' factor"),
         ("analysis", {"gap": 5}, "analysis.gap: 5 is not between 0 and 1"),
         ("format", 2, "upgrade lalp"),
     ],

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import lalp
-from lalp.frames.analysis import certify
+from lalp.frames.analysis import certify, restore
 from lalp.frames.fields import Forces, Mechanism
 from tests.frames.builders import beam
 
@@ -91,3 +91,10 @@ def test_a_mechanism_that_the_loads_do_not_drive(portal, by):
 
 def test_a_false_claim_of_no_collapse(portal):
     assert not judged(portal, unlimited=portal._case.proof.forces).check.passed
+
+
+def test_a_huge_load_on_a_support_hides_nothing(portal):
+    source = portal.model.to_dict()
+    source["loads"].append({"node": "A", "force": [0, -1e16], "dead": True})
+    source["sections"]["weak"], source["members"]["AB"]["section"] = {"Mp": 10}, "weak"
+    assert "yield" in restore(lalp.Frame(**source), portal._proof()).check.failures[0]

@@ -60,3 +60,12 @@ def test_an_unstable_frame_has_a_status_and_no_list():
 def test_an_unknown_combination():
     with pytest.raises(lalp.ModelError, match="did you mean 'wind'"):
         lalp.mechanisms(lalp.example("steel-building"), combination="wnd")
+
+
+def test_factors_in_bending_only_are_not_shown_as_bounds():
+    model = lalp.load(lalp.example("steel-building"))
+    found, result = lalp.mechanisms(model), lalp.solve(model)
+    assert (found.bending_only, found.lower, found.upper) == (True, result.lower, result.upper)
+    assert found.best == approx(lalp.solve(model, interaction=False).upper)
+    assert repr(found).count("<=") == 2
+    assert not any("<=" in axes.get_title() for axes in found.plot().axes)

@@ -181,3 +181,41 @@ def test_another_solver():
     )
     with pytest.raises(lalp.ModelError, match="did you mean 'highs'"):
         lalp.solve(lalp.example("portal"), solver="higs")
+
+
+def _combinations(*factors):
+    loads = [{**UNIFORM, "case": "G", "dead": True}, {**UNIFORM, "case": "Q"}]
+    table = {f"c{i}": {"G": dead, "Q": live} for i, (dead, live) in enumerate(factors)}
+    return lalp.solve(beam("pinned", "roller", loads, combinations=table))
+
+
+def test_combinations_with_no_factor_in_common():
+    # The beam carries 8 either way: c0 needs a factor of 2 or more, and c1 allows at most 0.5.
+    assert_refused(_combinations((10, -1), (3, 10)), "fails-under-dead-load", "'c0' needs more")
+    assert_refused(_combinations((10, 1), (0, 5)), "fails-under-dead-load", "'c1' needs more")
+
+
+def test_combinations_whose_ranges_of_factor_overlap():
+    assert_exact(_combinations((10, -1), (3, 1)), 5)
+    assert_exact(_combinations((10, 1), (0, 1)), -2)
+
+
+@pytest.mark.parametrize("x", [3.333, 3.333333])
+def test_a_kink_from_rounded_coordinates_is_flagged(x):
+    loads = [{"member": name, **UNIFORM} for name in ("m0", "m1")]
+    result = lalp.solve(chain([(0, 0), (x, 1), (10, 3)], {"n0": "pinned", "n2": "pinned"}, loads))
+    assert "slight kink" in result.warnings[0]
+
+
+def test_the_gap_stays_narrow_near_the_dead_load_capacity():
+    dead = {"distributed": [0, -8 * 0.9999], "dead": True}
+    assert_exact(lalp.solve(beam("pinned", "roller", [dead, UNIFORM])), 8 - 8 * 0.9999)
+
+
+def test_an_arch_with_no_tensile_strength_that_is_too_thin():
+    points = [(-5 * math.cos(k * math.pi / 12), 5 * math.sin(k * math.pi / 12)) for k in range(13)]
+    section = {"shape": "rectangle", "b": 1, "h": 0.2, "material": "stone"}
+    stone = {"stone": {"compressive_strength": 20e3, "unit_weight": 20}}
+    loads, supports = [{"node": "n0", "force": [0, -1]}], {"n0": "fixed", "n12": "fixed"}
+    result = lalp.solve(chain(points, supports, loads, section, materials=stone))
+    assert_refused(result, "fails-under-dead-load", "dead load")

@@ -1,0 +1,1 @@
+"""Rigid bodies in contact, and trial mechanisms made of them."""

@@ -1,0 +1,106 @@
+"""The result of a trial mechanism."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+
+from lalp.arrays import Floats
+from lalp.blocks.check import BlockCheck
+from lalp.blocks.cuts import Assembly
+from lalp.ground.model import Body
+from lalp.results import Result, Velocity, as_json
+from lalp.schema.types import FrozenDict
+
+Point = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Discontinuity:
+    """A straight piece in one material, or a point at which reinforcement crosses."""
+
+    between: tuple[str, str]
+    material: str
+    start: Point
+    end: Point
+    power: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class BlocksResult(Result):
+    """An upper bound only. `model` has the optimised parameters in place."""
+
+    model: Body
+    optimized: Mapping[str, float]
+    _assembly: Assembly
+    _motion: Floats
+    _checked: BlockCheck
+    _stopped: str
+
+    @property
+    def resisting_power(self) -> float:
+        return self._checked.moved.resisted
+
+    @property
+    def dead_power(self) -> float:
+        return self._checked.moved.dead
+
+    @property
+    def live_power(self) -> float:
+        """At a factor of 1."""
+        return self._checked.moved.live
+
+    @cached_property
+    def velocities(self) -> Mapping[str, Velocity]:
+        """Of each block's centroid, and of each footing's."""
+        rows = zip(self._assembly.names, (self._motion + 0.0).tolist(), strict=False)
+        return FrozenDict({name: Velocity(*row) for name, row in rows})
+
+    @cached_property
+    def discontinuities(self) -> tuple[Discontinuity, ...]:
+        assembly, regions = self._assembly, self.model.regions
+        cuts, crossings, layout = assembly.cuts, assembly.crossings, assembly.layout
+        materials = [
+            "smooth" if smooth else " / ".join(dict.fromkeys(regions[r].material for r in pair))
+            for pair, smooth in zip(cuts.regions, cuts.smooth, strict=True)
+        ]
+        materials += [f"reinforcement {layout.bars[bar].item + 1}" for bar in crossings.bar]
+        ends = [*cuts.ends, *crossings.point[:, None].repeat(2, axis=1)]
+        powers = [*self._checked.cut_power, *self._checked.crossing_power]
+        rows = zip([*cuts.bodies, *crossings.bodies], materials, ends, powers, strict=True)
+        found = []
+        for (first, second), material, points, power in rows:
+            start, end = map(tuple, (points + layout.drawing.origin).tolist())
+            names = assembly.names[first], assembly.names[second]
+            found.append(Discontinuity(names, material, start, end, float(power)))
+        return tuple(found)
+
+    def graph(self) -> nx.MultiGraph:
+        """Blocks, footings and "rest" as nodes; each edge has the fields of a discontinuity."""
+        graph = nx.MultiGraph()
+        graph.add_nodes_from((name, {"velocity": value}) for name, value in self.velocities.items())
+        graph.add_edges_from((*one.between, asdict(one)) for one in self.discontinuities)
+        return graph
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **super().to_dict(),
+            "method": "blocks",
+            "optimized": dict(self.optimized),
+            "power": {
+                "resisting": self.resisting_power,
+                "dead": self.dead_power,
+                "live": self.live_power,
+            },
+            "velocities": {name: value._asdict() for name, value in self.velocities.items()},
+            "discontinuities": [as_json(one) for one in self.discontinuities],
+        }
+
+    def _proof(self) -> Any:
+        return {
+            "motion": self._motion.tolist(),
+            "optimized": list(self.optimized),
+            "stopped": self._stopped,
+        }

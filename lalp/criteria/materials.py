@@ -1,0 +1,45 @@
+"""A solid material as a model file gives it: a criterion by name, and a weight."""
+
+from dataclasses import MISSING, fields
+from typing import Annotated, Any, Self
+
+from pydantic import model_validator
+
+from lalp.criteria.solid import Solid
+from lalp.criteria.solids import DruckerPrager, MohrCoulomb, Tresca, VonMises
+from lalp.schema import Fault, NonNegative, Spec, keywords
+
+CRITERIA: dict[str, Any] = {
+    "mohr-coulomb": MohrCoulomb,
+    "tresca": Tresca,
+    "von-mises": VonMises,
+    "drucker-prager": DruckerPrager,
+}
+
+
+class SolidMaterial(Spec):
+    criterion: Annotated[str, keywords(*CRITERIA)]
+    cohesion: NonNegative | None = None
+    friction_angle: NonNegative | None = None
+    tensile_strength: NonNegative | None = None
+    shear_strength: NonNegative | None = None
+    yield_stress: NonNegative | None = None
+    match: str | None = None
+    unit_weight: NonNegative = 0.0
+
+    @property
+    def strength(self) -> Solid:
+        given = self.model_dump(exclude={"criterion", "unit_weight"}, exclude_none=True)
+        taken = {field.name: field for field in fields(CRITERIA[self.criterion]) if field.init}
+        for key in given.keys() - taken.keys():
+            raise Fault(f"'{self.criterion}' does not take this; it takes {', '.join(taken)}", key)
+        for key, field in taken.items():
+            if field.default is MISSING and key not in given:
+                raise Fault(f"'{self.criterion}' needs this; add it", key)
+        criterion: Solid = CRITERIA[self.criterion](**given)
+        return criterion
+
+    @model_validator(mode="after")
+    def _is_a_criterion(self) -> Self:
+        _ = self.strength
+        return self

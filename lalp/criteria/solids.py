@@ -1,0 +1,229 @@
+"""Mohr-Coulomb and Drucker-Prager, and their frictionless cases Tresca and von Mises."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import permutations
+
+import numpy as np
+
+from lalp.arrays import Floats, ratio
+from lalp.criteria.conic import Cone, ConicForm, ball, half_planes
+from lalp.criteria.solid import Solid, check_strength, disc
+from lalp.schema import Fault
+from lalp.schema.types import keyword
+
+_INCOMPRESSIBLE = "the volume must not change"
+_MATRIX_OF_STRESS = np.eye(6)[[0, 5, 4, 5, 1, 3, 4, 3, 2]]
+# On (xx, yy, zz, yz, xz, xy): rows whose norm is the root of J2.
+_DEVIATOR = np.zeros((5, 6))
+_DEVIATOR[0, :2], _DEVIATOR[1, :3] = (0.5, -0.5), np.array([1, 1, -2]) / math.sqrt(12)
+_DEVIATOR[2:, 3:] = np.eye(3)
+
+
+def _sine(degrees: float) -> float:
+    # An angle that is only rounding would put the apex so far off that it magnified all noise.
+    return math.sin(math.radians(degrees)) if degrees > 1e-7 else 0.0
+
+
+@dataclass(frozen=True)
+class MohrCoulomb(Solid):
+    """On every plane, |tau| <= cohesion - sigma tan(friction_angle); sigma <= tensile_strength."""
+
+    cohesion: float
+    friction_angle: float
+    tensile_strength: float | None = None
+
+    def __post_init__(self) -> None:
+        check_strength("cohesion", self.cohesion)
+        check_strength("friction_angle", self.friction_angle, below=90)
+        check_strength("tensile_strength", self.tensile_strength)
+
+    @property
+    def dilatancy(self) -> float:
+        return _sine(self.friction_angle)
+
+    @property
+    def opens(self) -> bool:
+        return self._tension < math.inf
+
+    @property
+    def flow_rule(self) -> str:
+        if not self.dilatancy:
+            return "the volume must not shrink" if self.opens else _INCOMPRESSIBLE
+        return f"tr(d) must be at least sin({self.friction_angle:g}) (|d1| + |d2| + |d3|)"
+
+    @property
+    def _radius(self) -> float:
+        return self.cohesion * math.cos(math.radians(self.friction_angle))
+
+    @property
+    def _passive(self) -> float:
+        return (1 + self.dilatancy) / (1 - self.dilatancy)
+
+    @property
+    def _compression(self) -> float:
+        return 2 * self._radius / (1 - self.dilatancy)
+
+    @property
+    def _apex(self) -> float:
+        return self._radius / self.dilatancy if self.dilatancy else math.inf
+
+    @property
+    def _tension(self) -> float:
+        """The greatest principal stress that is ever carried."""
+        return (
+            self._apex if self.tensile_strength is None else min(self._apex, self.tensile_strength)
+        )
+
+    def _excess(self, principal: Floats) -> Floats:
+        most, least = principal.max(axis=-1), principal.min(axis=-1)
+        shear = (most - least + (most + least) * self.dilatancy) / 2 - self._radius
+        return np.asarray(np.maximum(shear, most - self._tension))
+
+    def _out_of_plane(self, principal: Floats) -> Floats:
+        return np.asarray(principal.mean(axis=-1))
+
+    def _resistance(self, principal: Floats) -> tuple[Floats, Floats]:
+        shortening = np.maximum(-principal, 0).sum(axis=-1)
+        surplus = np.maximum(principal, 0).sum(axis=-1) - self._passive * shortening
+        power = self._compression * shortening
+        if not self.opens:
+            return power, np.abs(surplus)
+        return power + self._tension * np.maximum(surplus, 0), np.maximum(-surplus, 0)
+
+    def _resistance_in_plane_stress(self, principal: Floats) -> tuple[Floats, Floats]:
+        fc, ft = self._compression, min(self._tension, self._compression / self._passive)
+        corners = np.array([(ft, ft), (self._passive * ft - fc, ft), (-fc, 0), (-fc, -fc)])
+        power = (np.sort(principal, axis=-1) @ corners.T).max(axis=-1)
+        return power, np.zeros_like(power)
+
+    def _conic_form(self, state: str) -> ConicForm:
+        cut = [self._tension] if self._tension < self._apex else []
+        shear = disc(self.dilatancy, self._radius)
+        if state == "plane-strain":
+            return ConicForm((shear, *(disc(1, limit) for limit in cut)))
+        if state == "plane-stress":
+            tension = min(self._tension, self._compression / self._passive)
+            return ConicForm((shear, disc(1, tension), disc(-1, self._compression)))
+        if state == "principal":
+            faces = half_planes(list(permutations((self._passive, -1, 0))), [self._compression] * 6)
+            return ConicForm((faces, *(half_planes(np.eye(3), [limit] * 3) for limit in cut)))
+        # The auxiliary entry is at least the greatest principal stress.
+        identity = np.eye(3).ravel()
+        above = Cone("semidefinite", np.c_[_MATRIX_OF_STRESS, -identity], np.zeros(9))
+        below = np.c_[-_MATRIX_OF_STRESS, self._passive * identity]
+        cones = (above, Cone("semidefinite", below, self._compression * identity))
+        return ConicForm((*cones, *(half_planes(np.eye(7)[6:], [t]) for t in cut)), auxiliary=1)
+
+
+@dataclass(frozen=True)
+class Tresca(MohrCoulomb):
+    """The shear stress is at most `cohesion` on every plane."""
+
+    friction_angle: float = field(default=0.0, init=False, repr=False)
+
+
+class _RoundCone(Solid):
+    """sqrt(J2) + alpha I1 <= k."""
+
+    @property
+    def alpha(self) -> float:
+        return 0.0
+
+    @property
+    def k(self) -> float:
+        raise NotImplementedError
+
+    @property
+    def dilatancy(self) -> float:
+        return 3 * self.alpha / math.sqrt(1 - 3 * self.alpha**2)
+
+    @property
+    def opens(self) -> bool:
+        return self.alpha > 0
+
+    @property
+    def flow_rule(self) -> str:
+        dilating = f"tr(d) must be at least {3 * self.alpha:.6g} sqrt(2 dev(d) : dev(d))"
+        return dilating if self.opens else _INCOMPRESSIBLE
+
+    def _excess(self, principal: Floats) -> Floats:
+        root_j2 = np.linalg.norm(principal @ _DEVIATOR[:2, :3].T, axis=-1)
+        return np.asarray(root_j2 + self.alpha * principal.sum(axis=-1) - self.k)
+
+    def _out_of_plane(self, principal: Floats) -> Floats:
+        return np.asarray(principal.mean(axis=-1) - self.dilatancy * np.ptp(principal, axis=-1) / 2)
+
+    def _resistance(self, principal: Floats) -> tuple[Floats, Floats]:
+        shearing = 2 * np.linalg.norm(principal @ _DEVIATOR[:2, :3].T, axis=-1)
+        surplus = principal.sum(axis=-1) - 3 * self.alpha * shearing
+        if not self.opens:
+            return self.k * shearing, np.abs(surplus)
+        power = self.k * (shearing + np.maximum(surplus, 0) / (3 * self.alpha))
+        return power, np.maximum(-surplus, 0)
+
+    def _resistance_in_plane_stress(self, principal: Floats) -> tuple[Floats, Floats]:
+        # k times the least t with 3 (trace - 2 alpha t)^2 + (d1 - d2)^2 <= t^2.
+        trace, alpha = principal.sum(axis=-1), self.alpha
+        size = 3 * trace**2 + np.ptp(principal, axis=-1) ** 2
+        discriminant = (6 * alpha * trace) ** 2 + (1 - 12 * alpha**2) * size
+        divisor = 6 * alpha * trace + np.sqrt(np.maximum(discriminant, 0))
+        relevant = (discriminant >= 0) & (divisor > 0)
+        power = self.k * ratio(np.asarray(size), np.where(relevant, divisor, 0.0))
+        return power, np.where(relevant, 0.0, np.sqrt(size))
+
+    def _conic_form(self, state: str) -> ConicForm:
+        if state == "plane-strain":
+            return ConicForm((disc(self.dilatancy, self.k / math.sqrt(1 - 3 * self.alpha**2)),))
+        kept = {"3d": [0, 1, 2, 3, 4, 5], "principal": [0, 1, 2], "plane-stress": [0, 1, 5]}[state]
+        deviator, pressure = _DEVIATOR[:, kept], self.alpha * np.array([1, 1, 1, 0, 0, 0])[kept]
+        return ConicForm((ball(deviator[deviator.any(axis=1)], pressure, self.k),))
+
+
+@dataclass(frozen=True)
+class VonMises(_RoundCone):
+    """sqrt(J2) <= shear_strength, which is yield_stress / sqrt(3). Give one of the two."""
+
+    shear_strength: float | None = None
+    yield_stress: float | None = None
+
+    def __post_init__(self) -> None:
+        if (self.shear_strength is None) == (self.yield_stress is None):
+            raise Fault("von Mises takes one strength; give shear_strength or yield_stress")
+        check_strength("shear_strength", self.shear_strength)
+        check_strength("yield_stress", self.yield_stress)
+
+    @property
+    def k(self) -> float:
+        return self.shear_strength or (self.yield_stress or 0.0) / math.sqrt(3)
+
+
+@dataclass(frozen=True)
+class DruckerPrager(_RoundCone):
+    """The round cone that agrees with Mohr-Coulomb in plane strain, or in triaxial compression
+    or extension, as `match` says."""
+
+    cohesion: float
+    friction_angle: float
+    match: str = "plane-strain"
+
+    def __post_init__(self) -> None:
+        check_strength("cohesion", self.cohesion)
+        check_strength("friction_angle", self.friction_angle, below=90)
+        match = keyword(self.match, "plane-strain", "compression", "extension")
+        object.__setattr__(self, "match", match)
+
+    @property
+    def _divisor(self) -> float:
+        sine = _sine(self.friction_angle)
+        if self.match == "plane-strain":
+            return math.sqrt(9 + 3 * sine**2)
+        return math.sqrt(3) / 2 * (3 - sine if self.match == "compression" else 3 + sine)
+
+    @property
+    def alpha(self) -> float:
+        return _sine(self.friction_angle) / self._divisor
+
+    @property
+    def k(self) -> float:
+        return 3 * self.cohesion * math.cos(math.radians(self.friction_angle)) / self._divisor

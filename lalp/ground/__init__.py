@@ -1,0 +1,1 @@
+"""Plane bodies: what trial blocks and meshes share."""

@@ -1,0 +1,48 @@
+"""Warnings about a body's geometry."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from lalp.ground.curves import Arc, sides_for
+from lalp.ground.drawing import curves_of
+from lalp.ground.layout import Layout
+from lalp.ground.model import Body
+from lalp.ground.noding import lines
+
+SLIT = 2e-3  # of the body's size: regions this close were probably meant to touch
+
+
+def about_body(model: Body, layout: Layout) -> Iterator[str]:
+    drawing = layout.drawing
+    if arcs := [item for curve in curves_of(model) for item in curve if isinstance(item, Arc)]:
+        sides = min(arc.sides or sides_for(model._gap) for arc in arcs)
+        yield (
+            f"The bounds are for polygons in place of the arcs: {sides} sides to a circle, within"
+            f" {1 - np.cos(np.pi / sides):.2%} of its radius."
+        )
+    if drawing.snap > 1e-7 * drawing.extent:
+        yield f"Points that nearly met were joined, by moving them up to {drawing.snap:.2g}."
+    if (place := _slit(layout)) is not None:
+        yield (
+            f"Two regions nearly touch near {place}, and no force crosses the gap. If they should"
+            " be joined, correct the points or raise tolerance."
+        )
+
+
+def _slit(layout: Layout) -> str | None:
+    drawing = layout.drawing
+    region = np.full(len(drawing.segments), -1)
+    for index, path in drawing.paths_of("regions"):
+        region[drawing.steps(path)] = index
+    boundary = np.flatnonzero(layout.outward.any(axis=1))
+    geometry = lines(drawing.points, drawing.segments[boundary])
+    middle = drawing.points[drawing.segments[boundary]].mean(axis=1)
+    # A probe straight out from each stretch of boundary that soon meets another region.
+    reach = layout.outward[boundary] * SLIT * drawing.extent
+    probes = shapely.linestrings(np.stack([middle + 1e-5 * reach, middle + reach], axis=1))
+    probe, met = shapely.STRtree(geometry).query(probes, "intersects")
+    facing = (layout.outward[boundary[probe]] * layout.outward[boundary[met]]).sum(axis=1) < -0.99
+    found = probe[facing & (region[boundary[probe]] != region[boundary[met]])]
+    return drawing.at(middle[found[0]]) if len(found) else None

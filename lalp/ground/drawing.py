@@ -1,0 +1,148 @@
+"""A body's outlines and lines as one planar drawing, in which they meet only at vertices."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from lalp.arrays import Floats, Ints, cross, norm
+from lalp.ground.curves import Curve, at, closed, landmarks_of, polyline, require_valid, sides_for
+from lalp.ground.mesh import Mesh, triangulate
+from lalp.ground.model import Body
+from lalp.ground.noding import add_chains, segments_of, shortest_step
+from lalp.schema import Fault, within
+
+SNAP = 1e-4  # the default tolerance, as a share of the body's size
+
+Key = tuple[str, int]  # a list of the model, and an item of it
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """Coordinates are measured from `origin`, so that map coordinates lose no digits."""
+
+    origin: Floats
+    extent: float
+    tolerance: float
+    snap: float  # the furthest that a point was moved
+    points: Floats
+    paths: list[Ints]
+    owners: list[Key]  # of each path. A region's outline comes before its holes
+
+    @classmethod
+    def of(cls, model: Body) -> "Drawing":
+        rings, lines = _chains(model)
+        corners = np.vstack([chain for _, chain in rings])
+        origin, extent = corners.min(axis=0), float(np.ptp(corners, axis=0).max())
+        finest = shortest_step([chain for _, chain in rings]) / 4
+        tolerance = min(model.tolerance or SNAP * extent, finest)
+        empty = cls(origin, extent, tolerance, 0.0, np.zeros((0, 2)), [], [])
+        return empty.with_chains(rings).with_chains(lines)
+
+    def with_chains(self, chains: list[tuple[Key, Floats]]) -> "Drawing":
+        local = [chain - self.origin for _, chain in chains]
+        points, paths, snap = add_chains(self.points, self.paths, local, self.tolerance)
+        owners = self.owners + [key for key, _ in chains]
+        for key, path in zip(owners, paths, strict=True):
+            if len(path) < (4 if key[0] in ("regions", "blocks") else 2):
+                raise Fault("this is too small to tell from rounding; enlarge it", *key)
+        return replace(self, points=points, paths=paths, owners=owners, snap=max(snap, self.snap))
+
+    def at(self, point: Floats) -> str:
+        """A point as the model's author knows it."""
+        return at(
+            np.where(np.abs(point + self.origin) < 1e-12 * self.extent, 0, point + self.origin)
+        )
+
+    def paths_of(self, name: str) -> list[tuple[int, Ints]]:
+        return [
+            (key[1], p) for key, p in zip(self.owners, self.paths, strict=True) if key[0] == name
+        ]
+
+    @cached_property
+    def segments(self) -> Ints:
+        """Every step of every path, once, with the lower vertex first."""
+        return np.unique(np.sort(segments_of(self.paths), axis=1), axis=0)
+
+    def steps(self, path: Ints) -> Ints:
+        """The segments along a path."""
+        weights = np.array([len(self.points), 1])
+        return np.asarray(
+            np.searchsorted(self.segments @ weights, np.sort(segments_of([path]), axis=1) @ weights)
+        )
+
+    def shapes(self, name: str) -> list[Any]:
+        """The polygons of the regions, or of the blocks."""
+        rings: dict[int, list[Floats]] = {}
+        for index, path in self.paths_of(name):
+            rings.setdefault(index, []).append(self.points[path])
+        return [shapely.Polygon(shell, holes) for shell, *holes in rings.values()]
+
+    def locate(self, name: str, points: Floats) -> Ints:
+        """The region, or the block, that holds each point; -1 if none does."""
+        found = np.full(len(points), -1)
+        for index, shape in enumerate(self.shapes(name)):
+            inside = shapely.contains_xy(shape, points)
+            if len(twice := np.flatnonzero(inside & (found >= 0))):
+                other, place = f"{name}[{found[twice[0]] + 1}]", self.at(points[twice[0]])
+                raise Fault(
+                    f"this overlaps {other} near {place}; make them only touch", name, index
+                )
+            found[inside] = index
+        return found
+
+    def mesh(
+        self, points: Floats | None = None, segments: Ints | None = None, **quality: Any
+    ) -> Mesh:
+        """Triangles in and between the regions. Those in no region have the region -1."""
+        points = self.points if points is None else points
+        try:
+            points, triangles = triangulate(
+                points, self.segments if segments is None else segments, **quality
+            )
+        except RuntimeError:
+            problem = "some lines are too close together to tell apart; move them, or set tolerance"
+            raise Fault(problem, "regions") from None
+        return Mesh(points, triangles, self.locate("regions", points[triangles].mean(axis=1)))
+
+
+def _chains(model: Body) -> tuple[list[tuple[Key, Floats]], list[tuple[Key, Floats]]]:
+    """The rings of the regions; then supports, loads, and each straight run of reinforcement."""
+    sides, landmarks = sides_for(model._gap), landmarks_of(curves_of(model))
+    rings, lines = [], []
+    for index, region in enumerate(model.regions):
+        with within("regions", index, "polygon"):
+            outline = [closed(polyline(region.polygon, sides, landmarks))]
+        for number, hole in enumerate(region.holes):
+            with within("regions", index, "holes", number):
+                outline.append(closed(polyline(hole, sides, landmarks)))
+        with within("regions", index, "holes"):
+            require_valid(shapely.Polygon(outline[0], outline[1:]))
+        rings += [(("regions", index), ring) for ring in outline]
+    for name in ("supports", "loads", "reinforcement"):
+        for index, item in enumerate(getattr(model, name)):
+            with within(name, index, "line"):
+                chain = polyline(item.line, sides, landmarks)
+            if name != "reinforcement":
+                lines.append(((name, index), chain))
+            elif item.tensile_strength:
+                lines += [((name, index), run) for run in _straight_runs(chain)]
+    return rings, lines
+
+
+def curves_of(model: Body) -> list[Curve]:
+    curves = [curve for region in model.regions for curve in (region.polygon, *region.holes)]
+    curves += [support.line for support in model.supports] + [load.line for load in model.loads]
+    return curves + [bar.line for bar in model.reinforcement]
+
+
+def _straight_runs(chain: Floats) -> list[Floats]:
+    steps = np.diff(chain, axis=0)
+    steps /= norm(steps)[:, None]
+    straight = (np.abs(cross(steps[:-1], steps[1:])) < 1e-6) & (
+        (steps[:-1] * steps[1:]).sum(axis=1) > 0
+    )
+    corners = chain[np.r_[True, ~straight, True]]
+    return [corners[index : index + 2] for index in range(len(corners) - 1)]

@@ -1,0 +1,1 @@
+"""Assemblies of real rigid blocks, with frictional joints that carry no tension."""

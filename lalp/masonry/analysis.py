@@ -1,0 +1,180 @@
+"""Both bounds for a masonry assembly, from one linear programme."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from lalp.arrays import Floats, norm, totals, wrench
+from lalp.blocks.contacts import Contacts, contact_programme, moment_scale
+from lalp.errors import listing
+from lalp.masonry.check import Applied, check_forces, check_motion, jumps_of, speed_of
+from lalp.masonry.model import Masonry
+from lalp.masonry.result import STILL, MasonryResult, Proof
+from lalp.optimize import Goal, Outcome, Programme, Solver, solve_static
+from lalp.optimize.programme import DEAD, LIVE, STOPPED
+from lalp.results import Status
+from lalp.schema.saved import saved_array, saved_part
+from lalp.verdict import NEEDS_LIVE_LOAD, Carried, Evidence, judge
+
+DEFAULT_GAP = 1e-6
+
+
+def solve(model: Masonry) -> MasonryResult:
+    solver = Solver.chosen(model.analysis.solver or "highs", model.analysis.time_limit)
+    # A wall has many more joints than blocks, and the simplex method is slow to share out the load.
+    spare_joints = len(model._assembly.joints) - len(model._assembly.weight)
+    return _certify(model, _find_proof(model, replace(solver, interior_first=spare_joints > 200)))
+
+
+def restore(model: Masonry, saved_proof: Any) -> MasonryResult:
+    def array(key: str, *shape: int) -> Floats | None:
+        return (
+            None
+            if saved_part(saved_proof, key, list) is None
+            else saved_array(saved_proof, key, *shape)
+        )
+
+    joints, blocks = len(model._assembly.joints), len(model._assembly.weight)
+    proof = Proof(
+        float(saved_array(saved_proof, "factor")),
+        array("forces", joints, 2, 2),
+        array("motion", blocks, 3),
+        array("unlimited", joints, 2, 2),
+        saved_part(saved_proof, "stopped", str) or "",
+        bool(saved_part(saved_proof, "needs_live_load", bool)),
+    )
+    return _certify(model, proof)
+
+
+def _programme(model: Masonry) -> Programme:
+    """A joint's force is any pair of forces at its two ends."""
+    assembly, applied = model._assembly, Applied.of(model)
+    joints, forces = assembly.joints, applied.forces
+    both = np.repeat(np.arange(len(joints)), 2)
+    contacts = Contacts(
+        joints.bodies[both],
+        joints.ends.reshape(-1, 2),
+        joints.normal[both],
+        0 * both,
+        joints.length[both] / 2,
+    )
+    actions = wrench(forces.force, forces.point - assembly.centres[forces.block])
+    loads = totals(forces.block, actions[..., None] * applied.share[:, None], len(assembly.weight))
+    programme = contact_programme(
+        contacts, [model.joints.criterion.conic_form()], assembly.centres, loads, assembly.size
+    )
+    if not model.joints.friction_angle:
+        return programme
+    count = programme.equilibrium.shape[1]
+    rays = sp.kron(sp.eye_array(count // 2), _edges_of_cone(model).T, format="csr")
+    at_least_zero = -sp.eye_array(count, format="csr")
+    return Programme(
+        programme.equilibrium @ rays,
+        programme.loads,
+        at_least_zero,
+        np.zeros((count, 2)),
+        np.zeros(count),
+    )
+
+
+def _edges_of_cone(model: Masonry) -> Floats:
+    """The (tension, shear) of each unknown. Along the edges of the cone of friction, they need
+    only be positive, and HiGHS is several times faster."""
+    friction = np.tan(np.radians(model.joints.friction_angle or 0.0))
+    return np.array([[-1, friction], [-1, -friction]]) if friction else np.eye(2)
+
+
+def _find_proof(model: Masonry, solver: Solver) -> Proof:
+    assembly, programme = model._assembly, _programme(model)
+    solution = solve_static(programme, solver)
+    first = solution.outcome
+    if first in (Outcome.OVERLOADED, Outcome.NO_OPTIMUM):
+        solution = solve_static(programme, solver, Goal.DEAD_LOAD)
+    if solution.outcome is not Outcome.OPTIMAL:
+        return Proof(stopped=STOPPED.get(solution.outcome, ""))
+    motion = solution.velocity.reshape(-1, 3) * moment_scale(assembly.size)
+    proof = Proof(
+        float(solution.multipliers[LIVE]),
+        solution.stress.reshape(-1, 2, 2) @ _edges_of_cone(model),
+        motion / speed_of(assembly, motion),
+    )
+    if first is Outcome.OVERLOADED:
+        return Proof(motion=proof.motion)
+    if first is Outcome.NO_OPTIMUM:
+        ray = solve_static(programme.for_unlimited_load(), solver, Goal.DEAD_LOAD)
+        unlimited = (
+            ray.stress.reshape(-1, 2, 2) @ _edges_of_cone(model) if ray.carries_dead_load else None
+        )
+        return replace(proof, motion=None, unlimited=unlimited)
+    if proof.factor > 0 and programme.size_of(DEAD):
+        alone = solve_static(programme.scaled(1.0, 0.0, 1.0), solver, Goal.DEAD_LOAD)
+        return replace(
+            proof, needs_live_load=alone.outcome is Outcome.OPTIMAL and not alone.carries_dead_load
+        )
+    return proof
+
+
+def _certify(model: Masonry, proof: Proof) -> MasonryResult:
+    assembly, joint, applied = model._assembly, model.joints.criterion, Applied.of(model)
+    moved = None if proof.motion is None else check_motion(assembly, joint, applied, proof.motion)
+    carried = unlimited = None
+    if proof.forces is not None:
+        residuals = check_forces(
+            assembly, joint, applied, proof.forces, np.array([1.0, proof.factor])
+        )
+        error = sum(residual.value for residual in residuals.values()) + 1e-15
+        carried = Carried(proof.factor, residuals, 10 * error * moved.gross[0] if moved else 0.0)
+    if proof.unlimited is not None:
+        unlimited = check_forces(assembly, joint, applied, proof.unlimited, np.array([0.0, 1.0]))
+
+    def explain(status: Status) -> str:
+        if status is Status.UNSTABLE and proof.motion is not None:
+            moving = np.flatnonzero(
+                norm(proof.motion) + np.abs(proof.motion[:, 2]) * assembly.size > STILL
+            )
+            names = listing(assembly.names[block] for block in moving)
+            return (
+                f"The loads drive a mechanism that nothing resists. It moves {names}."
+                " Check the contacts, supports and weights."
+            )
+        if not applied.share[:, LIVE].any():
+            return "The assembly stands, and has no live load for the factor to multiply. Add one."
+        return (
+            "The assembly stands and the factor has no limit, since blocks do not crush: the live"
+            " loads find a path in compression alone. Try another load, such as an acceleration."
+        )
+
+    evidence = Evidence(carried, moved, unlimited, stopped=proof.stopped)
+    verdict = judge(evidence, model.analysis.gap or DEFAULT_GAP, explain)
+    forces, motion = (
+        proof.forces if verdict.has_forces else None,
+        proof.motion if verdict.has_mechanism else None,
+    )
+    warnings = [
+        *verdict.warnings,
+        *[NEEDS_LIVE_LOAD] * (proof.needs_live_load and verdict.has_forces),
+    ]
+    if motion is not None and _sliding_governs(model, forces, motion):
+        warnings.append(
+            "Sliding governs. The bounds assume associated friction, in which a joint opens as it"
+            " slides; real joints open less, and can collapse below the lower bound."
+        )
+    return MasonryResult(
+        model=model,
+        **verdict.fields(),
+        warnings=tuple(warnings),
+        _fields=proof,
+        _forces=forces,
+        _motion=motion,
+    )
+
+
+def _sliding_governs(model: Masonry, forces: Floats | None, motion: Floats) -> bool:
+    """Whether friction does work anywhere: a joint slips while it is pressed shut."""
+    slip = np.abs(jumps_of(model._assembly, motion)[..., 1]) > STILL * speed_of(
+        model._assembly, motion
+    )
+    pressed = True if forces is None else -forces[..., 0] > STILL * np.abs(forces).max(initial=0.0)
+    return bool((slip & pressed).any())

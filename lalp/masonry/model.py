@@ -1,0 +1,165 @@
+"""The model of a masonry assembly."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+import numpy as np
+from pydantic import BeforeValidator, Field, model_validator
+
+from lalp.arrays import Floats
+from lalp.criteria import Coulomb, Interface, NoTension
+from lalp.results import Drawn
+from lalp.schema import (
+    Analysis,
+    Fault,
+    Flag,
+    Model,
+    Name,
+    NonNegative,
+    Number,
+    Positive,
+    Spec,
+    Vector,
+    keywords,
+)
+from lalp.schema.types import read_number
+
+if TYPE_CHECKING:
+    from lalp.masonry.assembly import Assembly
+
+MAX_VOUSSOIRS = 20_000
+
+
+class Block(Spec):
+    polygon: tuple[Vector, ...] = Field(min_length=3)
+    name: Name | None = None
+    unit_weight: NonNegative | None = None
+
+
+def _count(value: object) -> int:
+    count = read_number(value)
+    if count != round(count) or not 2 <= count <= MAX_VOUSSOIRS:
+        raise Fault(f"{count:g} is not a whole number from 2 to {MAX_VOUSSOIRS}; give one")
+    return int(count)
+
+
+class Arch(Spec):
+    """A circular ring with radial joints, symmetric about the vertical through its centre."""
+
+    radius: Positive  # of the centreline
+    thickness: Positive
+    blocks: Annotated[int, BeforeValidator(_count)]
+    angle: Positive = 180.0  # between the springings
+    centre: Vector = (0.0, 0.0)
+    unit_weight: NonNegative | None = None
+    supported: Flag = True
+
+    @model_validator(mode="after")
+    def _is_a_ring(self) -> Self:
+        if self.thickness >= 2 * self.radius:
+            raise Fault("the arch has no opening; give less than twice the radius", "thickness")
+        if self.angle >= 360 or self.angle / self.blocks > 90:
+            raise Fault("give less than 360 degrees, and at most 90 for each block", "angle")
+        return self
+
+    @property
+    def joints(self) -> Floats:
+        """(joint, intrados or extrados, 2), from left to right."""
+        angles = np.radians(90 + self.angle * np.linspace(0.5, -0.5, self.blocks + 1))
+        radii = self.radius + np.array([-0.5, 0.5]) * self.thickness
+        rays = np.c_[np.cos(angles), np.sin(angles)].round(15)
+        return np.asarray(self.centre + rays[:, None] * radii[:, None])
+
+
+class Support(Spec):
+    """Firm ground. Blocks rest on it through joints like any other."""
+
+    line: tuple[Vector, ...] = Field(min_length=2)
+
+
+class Joints(Spec):
+    friction_angle: NonNegative | None = None
+    sliding: Flag = True
+
+    @property
+    def criterion(self) -> Interface:
+        if self.sliding == (self.friction_angle is None):
+            raise Fault("give friction_angle, or else sliding = false")
+        return NoTension() if self.friction_angle is None else Coulomb(self.friction_angle)
+
+    @model_validator(mode="after")
+    def _is_a_criterion(self) -> Self:
+        _ = self.criterion
+        return self
+
+
+class Load(Spec):
+    """A force at a point, a load spread over the top, or a multiple of every block's weight."""
+
+    force: Vector | None = None
+    at: Vector | None = None
+    x: Number | None = None
+    distributed: Vector | None = None
+    over: Vector | None = None
+    acceleration: Vector | None = None
+    dead: Flag = False
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        kinds = ({"force", "at"}, {"force", "x"}, {"distributed", "over"}, {"acceleration"})
+        if self.model_fields_set - {"dead"} not in kinds:
+            raise Fault("give force with at or x; or distributed with over; or acceleration")
+        if self.over and self.over[0] >= self.over[1]:
+            raise Fault("the load has no length; give two values of x, the smaller first", "over")
+        return self
+
+
+class MasonryAnalysis(Analysis):
+    method: Annotated[str, keywords("blocks")] = "blocks"
+
+
+class Masonry(Drawn, Model):
+    """Rigid blocks of unit width out of the plane. The keywords are the keys of a model file."""
+
+    kind: Annotated[str, keywords("masonry")] = "masonry"
+    unit_weight: NonNegative | None = None
+    tolerance: Positive | None = None
+    joints: Joints
+    blocks: tuple[Block, ...] = ()
+    arches: tuple[Arch, ...] = ()
+    supports: tuple[Support, ...] = ()
+    loads: tuple[Load, ...] = ()
+    analysis: MasonryAnalysis = Field(default_factory=MasonryAnalysis)
+
+    if TYPE_CHECKING:
+
+        def __init__(self, /, **source: Any) -> None: ...
+
+    @cached_property
+    def _assembly(self) -> "Assembly":
+        from lalp.masonry.assembly import Assembly
+
+        return Assembly.of(self)
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if not self.blocks and not self.arches:
+            raise Fault("there are no blocks; add [[blocks]] or [[arches]]")
+        for key in ("blocks", "arches"):
+            for index, item in enumerate(getattr(self, key)):
+                if item.unit_weight is None and self.unit_weight is None:
+                    problem = "this is missing; give it here, or for all above the first table"
+                    raise Fault(problem, key, index, "unit_weight")
+        _ = self._assembly
+        return self
+
+
+def arch(
+    *, radius: float, thickness: float, blocks: int = 40, angle: float = 180, **keys: Any
+) -> Masonry:
+    """A circular arch on firm springings. Further keywords are those of `Masonry`.
+
+    `radius` is that of the centreline, about the origin; `angle` is between the springings.
+    """
+    ring = {"radius": radius, "thickness": thickness, "blocks": blocks, "angle": angle}
+    return Masonry(arches=[ring], **keys)

@@ -1,0 +1,1 @@
+"""Stacks of bonded layers, pressed or pulled between smooth platens."""

@@ -1,0 +1,167 @@
+"""Bounds for a prism from fields that are homogeneous in each layer."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from lalp.arrays import Floats, read_only
+from lalp.criteria import Solid
+from lalp.errors import ModelError
+from lalp.optimize import Outcome, Solution, Solver
+from lalp.optimize.cones import ConeProgramme, Domain, Polygons, solve_cones
+from lalp.prisms.check import areas_of, check_strain_rate, check_stress, criteria_of
+from lalp.prisms.model import Prism
+from lalp.results import Result, Status, as_json
+from lalp.schema.saved import saved_array, saved_part
+from lalp.verdict import Evidence, judge
+
+DEFAULT_GAP = 1e-6
+TOLERANCE = 1e-8
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class PrismResult(Result):
+    """The fields are (layer, 3, 3), in the axes along, through the depth and across."""
+
+    model: Prism
+    stresses: Floats | None
+    strain_rates: Floats | None
+    powers: Floats | None  # resisted by each layer, per length
+
+    def __post_init__(self) -> None:
+        read_only(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**super().to_dict(), **self._proof(), "powers": as_json(self.powers)}
+
+    def _proof(self) -> Any:
+        return {"stresses": as_json(self.stresses), "strain_rates": as_json(self.strain_rates)}
+
+
+def solve(model: Prism) -> PrismResult:
+    solver = Solver.chosen(model.analysis.solver or "clarabel", model.analysis.time_limit)
+    given = model.layers[0]
+    stress = _static(model, solver) if given.stress is None else _given_stress(model)
+    rate = _kinematic(model, solver) if given.strain_rate is None else _given_strain_rate(model)
+    return _certify(model, stress, rate)
+
+
+def restore(model: Prism, saved_proof: Any) -> PrismResult:
+    stress, rate = (
+        saved_part(saved_proof, key, list)
+        and saved_array(saved_proof, key, len(model.layers), 3, 3)
+        for key in ("stresses", "strain_rates")
+    )
+    return _certify(
+        model, *(field if isinstance(field, np.ndarray) else None for field in (stress, rate))
+    )
+
+
+def _solve(
+    model: Prism, across: Floats, solver: Solver, *, inscribed: bool
+) -> tuple[Solution, Floats]:
+    """Normal stresses (x, y, z) in each layer that carry the force and have no y stress.
+
+    `across` are the combinations of z stresses that must vanish. Each layer's stresses are
+    measured in its own unit, which is returned.
+    """
+    forms = [criterion.conic_form("principal") for criterion in criteria_of(model)]
+    unit = np.array([form.strength for form in forms])
+    unit = np.where(unit > 0, unit, unit.max() or 1.0)
+    share = unit * areas_of(model) / (unit @ areas_of(model))
+    rows = [
+        sp.kron(part * share, axis)
+        for part, axis in zip(
+            (np.ones((1, len(unit))), np.eye(len(unit)), across), np.eye(3), strict=True
+        )
+    ]
+    equilibrium = sp.csr_array(sp.vstack(rows))
+    loads = np.zeros((equilibrium.shape[0], 2))
+    loads[0, 1] = np.sign(model.force)
+    columns = np.arange(3 * len(unit)).reshape(-1, 1, 3)
+    domains = tuple(
+        Domain(f.scaled(1 / u), c) for f, u, c in zip(forms, unit, columns, strict=True)
+    )
+    polygons = Polygons(inscribed, (model.analysis.gap or DEFAULT_GAP) / 20)
+    return solve_cones(ConeProgramme(equilibrium, loads, domains), solver, polygons=polygons), unit
+
+
+def _static(model: Prism, solver: Solver) -> Floats | None:
+    solution, unit = _solve(model, np.eye(len(model.layers)), solver, inscribed=True)
+    if solution.outcome is not Outcome.OPTIMAL:
+        return None
+    axial = np.where(np.abs(solution.stress[::3]) > TOLERANCE, solution.stress[::3], 0.0)
+    return np.asarray((axial * unit)[:, None, None] * np.diag([1.0, 0, 0]) + 0.0)
+
+
+def _kinematic(model: Prism, solver: Solver) -> Floats | None:
+    """One strain rate across all the layers is dual to z stresses that cancel only in sum."""
+    count = len(model.layers)
+    solution, _ = _solve(model, np.ones((1, count)), solver, inscribed=False)
+    if solution.outcome is not Outcome.OPTIMAL:
+        return None
+    along, *through, across = solution.velocity / abs(solution.velocity[0])
+    rates = zip(criteria_of(model), through, strict=True)
+    return np.array([np.diag(_relevant(c, np.array([along, rate, across]))) for c, rate in rates])
+
+
+def _relevant(criterion: Solid, rates: Floats) -> Floats:
+    """Take up the solver's slack in the one strain rate that is the layer's own."""
+    for _ in range(100):
+        step = np.array([0, float(criterion.resistance(rates, "3d")[1]), 0])
+        if not step.any():
+            break
+        rates = min(
+            rates + step, rates - step, key=lambda d: float(criterion.resistance(d, "3d")[1])
+        )
+    return rates
+
+
+def _given_stress(model: Prism) -> Floats:
+    stress = np.array([layer.stress for layer in model.layers])
+    remedies = {
+        "free faces": "the long faces are free, so only the axial stress may differ from 0",
+        "yield": "the stress is outside the criterion; reduce it",
+    }
+    _refuse("stress", check_stress(model, stress).residuals, remedies)
+    return stress
+
+
+def _given_strain_rate(model: Prism) -> Floats:
+    rate = np.array([layer.strain_rate for layer in model.layers])
+    moved, _ = check_strain_rate(model, rate)
+    worst = int(moved.residuals["flow rule"].where.split()[-1]) - 1
+    remedies = {
+        "compatibility": "bonded layers must share the components xx, xy, xz and zz",
+        "flow rule": f"it is not relevant: {criteria_of(model)[worst].why_irrelevant(rate[worst])}",
+    }
+    _refuse("strain_rate", moved.residuals, remedies)
+    if moved.live <= 0:
+        sense = "lengthen" if model.force > 0 else "shorten"
+        raise ModelError(
+            f"layers: the force does no work on this strain_rate; make it {sense} the prism"
+        )
+    return rate
+
+
+def _refuse(key: str, residuals: Any, remedies: dict[str, str]) -> None:
+    for name, residual in residuals.items():
+        if residual.value > TOLERANCE:
+            place = f"layers[{residual.where.split()[-1]}].{key}"
+            raise ModelError(f"{place}: {remedies[name]} (out by {residual.value:.1e}, relatively)")
+
+
+def _certify(model: Prism, stress: Floats | None, rate: Floats | None) -> PrismResult:
+    carried = None if stress is None else check_stress(model, stress)
+    moved, powers = (None, None) if rate is None else check_strain_rate(model, rate)
+
+    def explain(_: Status) -> str:
+        return "No layer resists this force; give one of them strength in its sense."
+
+    evidence = Evidence(carried, moved, tolerance=TOLERANCE)
+    verdict = judge(evidence, model.analysis.gap or DEFAULT_GAP, explain)
+    return PrismResult(
+        model=model, **verdict.fields(), stresses=stress, strain_rates=rate, powers=powers
+    )
