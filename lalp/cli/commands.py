@@ -2,15 +2,18 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 from typer import Argument, Option
 
 import lalp
 from lalp.cli import options as opt
-from lalp.cli.output import check_destinations, complain, draw, print_json, show
+from lalp.cli.output import check_destinations, complain, draw, print_json, show, showing_progress
 from lalp.views.text import printable
+
+if TYPE_CHECKING:
+    from lalp.continuum.result import BodyResult
 
 app = typer.Typer(
     name="lalp",
@@ -52,18 +55,30 @@ def solve(
     as_json: opt.Json = False,
     plot: opt.Plot = None,
     save: opt.Save = None,
+    vtk: Annotated[
+        Path | None, Option(metavar="FILE", help="Export a mesh's fields to .vtu or .vtk.")
+    ] = None,
     quiet: opt.Quiet = False,
 ) -> None:
     """Bracket the collapse factor."""
     model = opt.load_model(
         path, settings, gap=gap, factor=factor, method=method, solver=solver, time_limit=time_limit
     )
-    check_destinations(path, plot, save)
-    result = lalp.solve(model)
+    check_destinations(path, plot, save, vtk)
+    if vtk is not None:
+        from lalp.files.vtk import vtk_writer
+
+        vtk_writer(vtk)
+        if model.analysis.method != "mesh":
+            raise lalp.ModelError("--vtk: only a plane body solved on a mesh has fields to export")
+    with showing_progress(quiet=quiet):
+        result = lalp.solve(model)
     show(result, as_json=as_json, quiet=quiet)
     if save is not None:
         result.save(save)
     draw(result, plot)
+    if vtk is not None and result.to_dict()["elements"]:
+        cast("BodyResult", result).export(vtk)
     raise typer.Exit(0 if result.status.has_bounds else 1)
 
 

@@ -1,14 +1,17 @@
 """Results go to standard output; warnings and errors go to standard error."""
 
 import json
+import logging
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from lalp.errors import LalpError
 from lalp.views import summarise
-from lalp.views.text import printable
+from lalp.views.text import bracket, gap_text, printable
 
 
 def complain(level: str, message: str) -> None:
@@ -28,6 +31,30 @@ def show(result: Any, *, as_json: bool, quiet: bool) -> None:
         print((replace(summary, tables=()) if quiet else summary).text(warnings=False))
     for warning in result.warnings:
         complain("warning", warning)
+
+
+class _Progress(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        from lalp.results import relative_gap
+
+        elements, lower, upper = cast(tuple[int, float | None, float | None], record.args)
+        gap = relative_gap(lower, upper)
+        width = "" if gap is None else f"  (gap {gap_text(gap)})"
+        print(
+            f"{elements:6d} elements: {bracket(lower, upper, gap or 1.0)}{width}", file=sys.stderr
+        )
+
+
+@contextmanager
+def showing_progress(*, quiet: bool) -> Iterator[None]:
+    logger, handler = logging.getLogger("lalp.progress"), _Progress()
+    logger.setLevel(logging.WARNING if quiet else logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(logging.NOTSET)
 
 
 def check_destinations(source: Path, plot: Path | None, *others: Path | None) -> None:

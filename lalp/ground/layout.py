@@ -96,6 +96,10 @@ class Layout:
             bars=bars,
         )
 
+    def length_of_footing(self, index: int) -> float:
+        ends = self.drawing.points[self.drawing.segments[self.footing == index]]
+        return float(norm(ends[:, 1] - ends[:, 0]).sum())
+
     @cached_property
     def smooth(self) -> Bools:
         """The segments along which the body slides freely on a support or a footing."""

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 import pythoncdt as cdt
+import shapely
 
 from lalp.arrays import Bools, Floats, Ints, cross, norm, quarter_turn, read_only
 
@@ -77,6 +78,16 @@ class Mesh:
 
     def keeping(self, rows: Bools) -> "Mesh":
         return Mesh(self.points, self.triangles[rows], self.region[rows])
+
+
+def locate(mesh: Mesh, points: Floats) -> tuple[Ints, Floats]:
+    """The triangle that holds each point, or -1, and the point's barycentric coordinates."""
+    tree, triangle = shapely.STRtree(shapely.polygons(mesh.corners)), np.full(len(points), -1)
+    reach = 1e-9 * np.ptp(mesh.points, axis=0).max()
+    point, found = tree.query(shapely.points(points), "dwithin", distance=reach)
+    triangle[point] = found
+    arms = mesh.corners[triangle] - points[:, None]
+    return triangle, cross(arms[:, [1, 2, 0]], arms[:, [2, 0, 1]]) / (2 * mesh.area[triangle, None])
 
 
 def triangulate(

@@ -40,6 +40,7 @@ class Region(Spec):
 class Support(Spec):
     line: Curve
     type: Annotated[str, keywords("fixed", "roller")] = "fixed"
+    distant: Flag | None = None  # whether it stands in for more ground; by default, a guess
 
 
 class Load(Spec):

@@ -70,12 +70,12 @@ def _programme(model: Masonry) -> Programme:
     count = programme.equilibrium.shape[1]
     rays = sp.kron(sp.eye_array(count // 2), _edges_of_cone(model).T, format="csr")
     at_least_zero = -sp.eye_array(count, format="csr")
-    return Programme(
-        programme.equilibrium @ rays,
-        programme.loads,
-        at_least_zero,
-        np.zeros((count, 2)),
-        np.zeros(count),
+    return replace(
+        programme,
+        equilibrium=programme.equilibrium @ rays,
+        facets=at_least_zero,
+        facet_loads=np.zeros((count, 2)),
+        capacity=np.zeros(count),
     )
 
 
@@ -90,6 +90,11 @@ def _find_proof(model: Masonry, solver: Solver) -> Proof:
     assembly, programme = model._assembly, _programme(model)
     solution = solve_static(programme, solver)
     first = solution.outcome
+    if solution.basis is not None:
+        # Against the sum of the live loads, the velocities are large beside the solver's tolerance
+        # on their signs. That is a slow way to begin, but takes few pivots to finish.
+        summed = replace(programme, live_unit=float(np.abs(programme.loads[:, LIVE]).sum()))
+        solution = solve_static(summed, solver, start=solution.basis)
     if first in (Outcome.OVERLOADED, Outcome.NO_OPTIMUM):
         solution = solve_static(programme, solver, Goal.DEAD_LOAD)
     if solution.outcome is not Outcome.OPTIMAL:

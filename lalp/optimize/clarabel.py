@@ -19,9 +19,9 @@ class StoppableClarabel(CLARABEL):  # type: ignore[misc]
         "CallbackTerminated": keys.SOLVER_ERROR,
     }
 
-    def __init__(self, accuracy: float, must_stop: Callable[[], bool]) -> None:
+    def __init__(self, accuracy: float, must_stop: Callable[[], bool], *, hasty: bool) -> None:
         super().__init__()
-        self.accuracy, self.must_stop = accuracy, must_stop
+        self.accuracy, self.must_stop, self.hasty = accuracy, must_stop, hasty
 
     def name(self) -> str:
         return "LALP_CLARABEL"
@@ -31,6 +31,8 @@ class StoppableClarabel(CLARABEL):  # type: ignore[misc]
         settings.verbose, settings.direct_solve_method = False, "qdldl"
         settings.tol_gap_abs = settings.tol_gap_rel = self.accuracy
         settings.tol_feas = min(self.accuracy, 1e-8)
+        settings.max_iter = 50 if self.hasty else 100
+        settings.equilibrate_enable = settings.iterative_refinement_enable = not self.hasty
         size = len(data[keys.C])
         no_quadratic, cones = sp.csc_array((size, size)), dims_to_solver_cones(data[keys.DIMS])
         solver = clarabel.DefaultSolver(

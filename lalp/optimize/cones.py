@@ -28,6 +28,8 @@ class ConeProgramme:
     equilibrium: sp.csr_array
     loads: Floats
     domains: tuple[Domain, ...]
+    # Of the objective. The larger it is, the more exact the multipliers, and the less the stresses.
+    weight: float = 1.0
 
     def for_unlimited_load(self) -> "ConeProgramme":
         """Under Goal.DEAD_LOAD, this carries the live loads with no finite strength."""
@@ -60,13 +62,13 @@ def solve_cones(
         limits = [] if goal is Goal.COLLAPSE else [x[-1] <= 1]
         for domain in programme.domains:
             limits += _within(x, domain, polygons if solver.is_linear else None)
-        problem = cp.Problem(cp.Maximize(x[-1]), [balance, *limits])
+        problem = cp.Problem(cp.Maximize(programme.weight * x[-1]), [balance, *limits])
     outcome, _ = solver.run(problem)
     if outcome is not Outcome.OPTIMAL:
         return Solution(outcome)
     count = programme.equilibrium.shape[1]
     multipliers = np.array([1.0 if goal is Goal.COLLAPSE else x.value[-1], x.value[count]])
-    return Solution(outcome, multipliers, x.value[:count], -balance.dual_value)
+    return Solution(outcome, multipliers, x.value[:count], -balance.dual_value / programme.weight)
 
 
 def _within(x: Any, domain: Domain, polygons: Polygons | None) -> list[Any]:

@@ -5,12 +5,15 @@ basis, a refined programme costs a few pivots.
 """
 
 import time
+from contextlib import suppress
 from typing import Any
 
 import cvxpy.settings as keys
 import highspy
 import numpy as np
+import scipy.sparse as sp
 from cvxpy.reductions.solvers.conic_solvers.highs_conif import HIGHS
+from scipy.sparse.linalg import splu
 
 from lalp.arrays import largest
 from lalp.optimize.programme import Basis
@@ -39,7 +42,8 @@ class WarmHighs(HIGHS):  # type: ignore[misc]
 
     def solve_via_data(self, data: dict[str, Any], *_: Any, **__: Any) -> dict[str, Any]:
         deadline = time.monotonic() + self.time_limit
-        for start, options in _attempts(self.start, *data[keys.A].shape, self.interior_first):
+        rows, columns = data[keys.A].shape
+        for start, options in _attempts(self.start, rows, columns, self.interior_first):
             time_left = max(deadline - time.monotonic(), 0.0)
             highs = load(data, {**OPTIONS, **options, "time_limit": time_left})
             if start is not None:
@@ -67,31 +71,55 @@ def _attempts(
     cold: list[dict[str, Any]] = [{}, {"presolve": "off"}, {"solver": "ipm"}]
     if interior_first or rows > max(5000, 2 * columns):
         # With many facets, as in polygons at every section, that method is several times faster.
-        warm["simplex_iteration_limit"] = rows // 10
+        warm["simplex_iteration_limit"] = rows if interior_first else rows // 10
         cold.insert(0, cold.pop())
     return [(start, warm)] * (start is not None) + [(None, options) for options in cold]
 
 
 def _run(highs: Any, data: dict[str, Any]) -> tuple[str, Any]:
     """HiGHS can call optimal a solution that has drifted from its equations; do not believe it."""
-    for allowed in (DRIFT_REPAIRED, DRIFT_REFUSED):
-        highs.run()
-        status, solution = highs.getModelStatus().name, highs.getSolution()
-        if status != "kOptimal" or _drift(solution, data) <= allowed:
-            return status, solution
-        basis = highs.getBasis()
-        highs.clearSolver()
-        highs.setOptionValue("solver", "simplex")
-        highs.setBasis(basis)
-    return "kSolveError", solution
+    highs.run()
+    status, solution = highs.getModelStatus().name, highs.getSolution()
+    if status == "kOptimal" and _drift(solution, data) > DRIFT_REPAIRED:
+        with suppress(RuntimeError):  # from a singular basis
+            _refine(solution, highs.getBasicVariables()[1], data)
+        if not _drift(solution, data) <= DRIFT_REFUSED:
+            return "kSolveError", solution
+    return status, solution
+
+
+def _refine(solution: Any, basic: Any, data: dict[str, Any]) -> None:
+    """Solve the basis's equations again, with fresh factors and iterative refinement."""
+    rows, columns = data[keys.A].shape
+    if len(basic) != rows:
+        return
+    matrix = sp.hstack([data[keys.A], -sp.eye_array(rows)], format="csc")
+    basic, cost = (
+        np.where(basic >= 0, basic, columns - 1 - basic),
+        np.r_[data[keys.C], np.zeros(rows)],
+    )
+    x, y = np.r_[solution.col_value, solution.row_value], np.array(solution.row_dual)
+    factors = splu(matrix[:, basic])
+    for _ in range(2):
+        x[basic] -= factors.solve(matrix @ x)
+        y += factors.solve((cost - matrix.T @ y)[basic], "T")
+    solution.col_value, solution.row_value = x[:columns], x[columns:]
+    solution.row_dual, solution.col_dual = y, (cost - matrix.T @ y)[:columns]
 
 
 def _drift(solution: Any, data: dict[str, Any]) -> float:
     x, y = np.array(solution.col_value), np.array(solution.row_dual)
     primal = data[keys.A] @ x - np.array(solution.row_value)
     dual = data[keys.A].T @ y + np.array(solution.col_dual) - data[keys.C]
+    lower, upper = _column_bounds(data)
+    excess = np.array(solution.row_value) - data[keys.B]
+    # What the solver's own tolerance allows is not drift.
+    beyond = np.maximum(
+        np.r_[lower - x, x - upper, excess, -excess[: data[keys.DIMS].zero]] - 1e-10, 0
+    )
     return max(
-        largest(primal) / max(largest(x), 1), largest(dual) / max(largest(y, data[keys.C]), 1)
+        largest(primal, beyond) / max(largest(x), 1),
+        largest(dual) / max(largest(y, data[keys.C]), 1),
     )
 
 

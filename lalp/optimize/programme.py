@@ -44,6 +44,7 @@ class Programme:
     facet_loads: Floats
     capacity: Floats
     least_strength: float | None = None  # that matters; by default, the least capacity above 0
+    live_unit: float | None = None  # the live load that is taken as 1; by default, the greatest
 
     def size_of(self, column: int) -> float:
         """The magnitude of the dead or of the live loads."""
@@ -60,7 +61,9 @@ class Programme:
 
     def for_unlimited_load(self) -> "Programme":
         """Under Goal.DEAD_LOAD, this carries the live loads with no finite strength."""
-        swapped = replace(self, loads=self.loads[:, ::-1], facet_loads=self.facet_loads[:, ::-1])
+        swapped = replace(
+            self, loads=self.loads[:, ::-1], facet_loads=self.facet_loads[:, ::-1], live_unit=None
+        )
         return swapped.scaled(1.0, 0.0, 0.0)
 
     def with_facets(self, rows: Ints | Bools) -> "Programme":

@@ -17,7 +17,7 @@ UNIT_STEP = 1e3
 def solve_scaled(programme: Programme, solve: Callable[[Programme, Ints], Solution]) -> Solution:
     """Call `solve` with a scaled programme and the facets kept in it; undo the scaling."""
     strengths = programme.capacity[programme.capacity > 0]
-    dead, live = programme.size_of(DEAD), programme.size_of(LIVE)
+    dead, live = programme.size_of(DEAD), programme.live_unit or programme.size_of(LIVE)
     unit = programme.least_strength or (float(strengths.min()) if len(strengths) else dead or 1.0)
     while True:
         kept = programme.capacity <= STRENGTH_RANGE * unit

@@ -19,14 +19,14 @@ _LINEAR = ("HIGHS", "GLPK", "GLPK_MI", "CBC", "GLOP", "PDLP", "SCIPY", "OSQP")
 class Solver:
     """One of cvxpy's solvers, and the moment (of `time.monotonic`) at which it must stop.
 
-    `accuracy` is the relative duality gap at which an interior-point method may stop. Where it
-    is loose, no vertex is wanted either.
+    `accuracy` is the relative duality gap at which an interior-point method may stop.
     """
 
     name: str = "HIGHS"
     deadline: float = math.inf
     accuracy: float = 1e-12
     interior_first: bool = False  # whether HiGHS should try its interior-point method first
+    hasty: bool = False  # whether Clarabel may skip its safeguards, for a programme well scaled
     cancelled: threading.Event = field(default_factory=threading.Event)
 
     @classmethod
@@ -77,5 +77,5 @@ class Solver:
         if self.name == "CLARABEL":
             from lalp.optimize.clarabel import StoppableClarabel
 
-            return StoppableClarabel(self.accuracy, lambda: self.time_left <= 0)
+            return StoppableClarabel(self.accuracy, lambda: self.time_left <= 0, hasty=self.hasty)
         return self.name

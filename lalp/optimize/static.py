@@ -18,8 +18,8 @@ def solve_static(
 
     def solve(scaled: Programme, rows: Ints) -> Solution:
         solution = _solve(scaled, rows, solver, goal, start)
-        # Solvers do not always tell an infeasible programme from an unbounded one.
-        if solution.outcome is Outcome.NO_OPTIMUM and scaled.size_of(DEAD):
+        # Solvers do not always tell an infeasible programme from an unbounded or a hard one.
+        if solution.outcome in (Outcome.NO_OPTIMUM, Outcome.FAILED) and scaled.size_of(DEAD):
             dead = _solve(scaled, rows, solver, Goal.DEAD_LOAD, None)
             if dead.outcome is not Outcome.OPTIMAL:
                 return dead

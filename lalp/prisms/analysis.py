@@ -1,12 +1,12 @@
 """Bounds for a prism from fields that are homogeneous in each layer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from lalp.arrays import Floats, read_only
+from lalp.arrays import Floats, largest, read_only
 from lalp.criteria import Solid
 from lalp.errors import ModelError
 from lalp.optimize import Outcome, Solution, Solver
@@ -15,7 +15,7 @@ from lalp.prisms.check import areas_of, check_strain_rate, check_stress, criteri
 from lalp.prisms.model import Prism
 from lalp.results import Result, Status, as_json
 from lalp.schema.saved import saved_array, saved_part
-from lalp.verdict import Evidence, judge
+from lalp.verdict import ROUNDING, Evidence, judge
 
 DEFAULT_GAP = 1e-6
 TOLERANCE = 1e-8
@@ -156,6 +156,11 @@ def _refuse(key: str, residuals: Any, remedies: dict[str, str]) -> None:
 def _certify(model: Prism, stress: Floats | None, rate: Floats | None) -> PrismResult:
     carried = None if stress is None else check_stress(model, stress)
     moved, powers = (None, None) if rate is None else check_strain_rate(model, rate)
+    if carried and stress is not None and rate is not None:
+        error = (ROUNDING + sum(r.value for r in carried.residuals.values())) * largest(stress)
+        carried = replace(
+            carried, slack=float(4 * error * areas_of(model) @ np.abs(rate).sum(axis=(1, 2)))
+        )
 
     def explain(_: Status) -> str:
         return "No layer resists this force; give one of them strength in its sense."

@@ -15,6 +15,7 @@ _VIEWS = {
     "FrameResult": ("frame", "result"),
     "Mechanisms": ("frame", "mechanisms"),
     "Body": ("body", "model"),
+    "BodyResult": ("mesh", "result"),
     "BlocksResult": ("blocks", "result"),
     "Masonry": ("masonry", "model"),
     "MasonryResult": ("masonry", "result"),

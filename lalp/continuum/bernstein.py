@@ -1,0 +1,66 @@
+"""Bernstein polynomials on triangles.
+
+A field lies in the convex hull of its coefficients, so a convex condition on the coefficients
+holds everywhere in the element.
+"""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from lalp.arrays import Floats, Ints
+
+
+@cache
+def exponents(degree: int) -> Ints:
+    """(coefficient, corner): the powers of the barycentric coordinates. This order is saved."""
+    return np.array(
+        [(degree - row, row - k, k) for row in range(degree + 1) for k in range(row + 1)]
+    )
+
+
+def size(degree: int) -> int:
+    return (degree + 1) * (degree + 2) // 2
+
+
+def degree_of(count: int) -> int:
+    return (math.isqrt(8 * count + 1) - 3) // 2
+
+
+def index_of(powers: Ints) -> Ints:
+    row = powers[..., 1] + powers[..., 2]
+    return np.asarray(row * (row + 1) // 2 + powers[..., 2])
+
+
+@cache
+def along_sides(degree: int) -> Ints:
+    """(side, place): the coefficients on each side, from its corner to the next."""
+    step = np.arange(degree + 1)
+    first = np.c_[degree - step, step, 0 * step]
+    return index_of(np.array([np.roll(first, side, axis=1) for side in range(3)]))
+
+
+@cache
+def raised(degree: int) -> Ints:
+    """(coefficient of one degree less, corner): the three that make its derivative."""
+    return index_of(exponents(degree - 1)[:, None] + np.eye(3, dtype=int))
+
+
+def basis(degree: int, barycentric: Floats) -> Floats:
+    """(point, coefficient)."""
+    powers = exponents(degree)
+    counts = [math.factorial(degree) / math.prod(map(math.factorial, row)) for row in powers]
+    return np.asarray(counts * (barycentric[:, None] ** powers).prod(axis=2))
+
+
+def line_basis(degree: int, along: Floats) -> Floats:
+    """(point, coefficient), on a line."""
+    step, t = np.arange(degree + 1), along[:, None]
+    return np.asarray([math.comb(degree, k) for k in step] * t**step * (1 - t) ** (degree - step))
+
+
+def line_moments(degree: int) -> Floats:
+    """(coefficient, end): the mean along a line of each polynomial times each end's hat."""
+    step = np.arange(degree + 1)
+    return np.asarray(np.c_[degree + 1 - step, step + 1] / ((degree + 1) * (degree + 2)))

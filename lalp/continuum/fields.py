@@ -1,0 +1,66 @@
+"""The fields that prove a body's bounds: Bernstein coefficients on a mesh, in the model's units."""
+
+from dataclasses import dataclass
+
+from lalp.arrays import Floats, read_only
+from lalp.continuum.bernstein import degree_of
+from lalp.ground.conditions import Conditions
+
+
+@dataclass(frozen=True, eq=False)
+class Stresses:
+    """A static field, which may jump between triangles."""
+
+    on: Conditions
+    factor: float
+    stress: Floats  # (triangle, coefficient, xx or yy or xy)
+    # Of one degree more. The edges of each bar in turn, from its start; they share their ends.
+    bar_forces: Floats
+
+    def __post_init__(self) -> None:
+        read_only(self)
+
+    @property
+    def degree(self) -> int:
+        return degree_of(self.stress.shape[1])
+
+
+@dataclass(frozen=True, eq=False)
+class Velocities:
+    """A kinematic field. Each edge has a velocity of its own, from which either side may jump.
+
+    It is that of the bar, the support or the footing on the edge, if there is one.
+    """
+
+    on: Conditions
+    velocity: Floats  # (triangle, coefficient, x or y)
+    edges: Floats  # (edge, coefficient along it, x or y)
+    footings: Floats  # (footing, x or y or rotation)
+
+    def __post_init__(self) -> None:
+        read_only(self)
+
+    @property
+    def degree(self) -> int:
+        return degree_of(self.velocity.shape[1])
+
+
+@dataclass(frozen=True)
+class Round:
+    """The best bounds after one mesh."""
+
+    elements: int
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """`unlimited` carries the live loads alone, with every finite strength taken as zero."""
+
+    stresses: Stresses | None = None
+    velocities: Velocities | None = None
+    unlimited: Stresses | None = None
+    history: tuple[Round, ...] = ()
+    stopped: str = ""
+    needs_live_load: bool = False

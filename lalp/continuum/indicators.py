@@ -1,0 +1,69 @@
+"""Where a finer mesh would narrow the gap."""
+
+import numpy as np
+
+from lalp.arrays import Floats, Ints, components, ratio
+from lalp.continuum import bernstein
+from lalp.continuum.fields import Stresses
+from lalp.continuum.meshing import Marks
+from lalp.continuum.sampling import line_rule, on_edges, triangle_rule, values_at
+from lalp.continuum.verdict import Kinematic
+
+# A long fan whose stress changes along its rays holds back the lower bound by far more than its
+# own small share of the work suggests.
+RADIAL_PRIORITY = 50
+
+
+def gap_shares(stresses: Stresses, kinematic: Kinematic) -> Floats:
+    """Of each triangle: the power that it resists, less that of the lower bound's stresses.
+
+    On one mesh none is negative, and with any bars' they sum to the gap times the live power.
+    """
+    mesh, check = stresses.on.mesh, kinematic.check
+    points, weights = triangle_rule(stresses.degree + kinematic.field.degree)
+    work = (
+        (values_at(stresses.stress, points) * values_at(check.strain_rate, points)).sum(axis=-1)
+        @ weights
+        * mesh.area
+    )
+
+    along, weights = line_rule(stresses.degree + kinematic.field.degree)
+    xx, yy, xy = np.moveaxis(on_edges(mesh, stresses.stress, along), -1, 0)
+    nx, ny = mesh.normal.T[..., None, None]
+    traction = components(
+        np.stack([xx * nx + xy * ny, xy * nx + yy * ny], axis=-1), mesh.normal[:, None, None]
+    )
+    jump = bernstein.line_basis(kinematic.field.degree, along) @ check.jump
+    on_sides = (traction * jump).sum(axis=-1) @ weights * mesh.length[:, None]
+    # A jump belongs to both its neighbours, whichever of them was chosen to hold it.
+    of_edges = (check.on_sides[..., 0] - on_sides).sum(axis=1) / np.where(mesh.on_boundary, 1, 2)
+    return np.asarray(
+        check.in_triangles[:, 0] - work + of_edges[mesh.edge_of].reshape(-1, 3).sum(axis=1)
+    )
+
+
+def marks(
+    gap: Floats | None, work: Floats | None, stresses: Stresses | None, angles: Floats, share: float
+) -> Marks:
+    """Choose that share of the triangles, and more in fans. `angles` are those at fans' centres.
+
+    The gap's shares alone stall where the mechanism is not unique; the lower bound's own plastic
+    work, given equal weight, cures that.
+    """
+    rank = np.zeros(len(angles))
+    for values in (gap, work):
+        if values is not None:
+            rank += np.maximum(values, 0) / (np.maximum(values, 0).sum() or 1.0)
+    threshold = np.quantile(rank, 1 - share)
+    marked, in_fan = rank >= threshold, angles.any(axis=1)
+    variation = 1.0 if stresses is None else _radial_variation(stresses, angles.argmax(axis=1))
+    too_long = RADIAL_PRIORITY * variation * rank >= threshold
+    return Marks(in_size=np.where(in_fan, too_long, marked), in_angle=in_fan & marked)
+
+
+def _radial_variation(stresses: Stresses, centre: Ints) -> Floats:
+    """The relative change in stress from one corner of each triangle to the opposite side."""
+    corners = stresses.stress[:, bernstein.along_sides(stresses.degree)[:, 0]]
+    change = 1.5 * (corners[np.arange(len(corners)), centre] - corners.mean(axis=1))
+    size = np.linalg.norm(corners, axis=2).max(axis=1)
+    return ratio(np.linalg.norm(change, axis=1), size)

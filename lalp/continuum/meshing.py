@@ -1,0 +1,132 @@
+"""The first mesh of a body, with fans at its singular points, and its refinement by bisection."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lalp.arrays import Bools, Floats, Ints, cross, largest, norm, totals
+from lalp.ground.conditions import Conditions
+from lalp.ground.layout import Layout
+from lalp.ground.mesh import Mesh
+
+LEAST_ANGLE = 20.0
+MOST_ADDED_VERTICES = 150  # to widen angles: a thin seam could take any number
+FIRST_ELEMENTS = 40
+WIDEST_FAN_ANGLE = np.radians(30)
+REENTRANT = np.radians(200)
+SHORTEST_EDGE = 1e-6  # of the body's size
+
+
+class Marks(NamedTuple):
+    """The triangles to be made smaller, and those of a fan to be made narrower."""
+
+    in_size: Bools
+    in_angle: Bools
+
+
+def first_mesh(layout: Layout) -> tuple[Mesh, Ints]:
+    """Also returns the singular vertices, which keep their numbers in every finer mesh."""
+    mesh = layout.drawing.mesh(least_angle=LEAST_ANGLE, most_added=MOST_ADDED_VERTICES)
+    mesh = mesh.keeping(mesh.region >= 0)
+    while (large := mesh.area > 2 * mesh.area.sum() / FIRST_ELEMENTS).any():
+        mesh = _bisected(mesh, _longest_edges(mesh)[large], np.zeros(len(mesh), dtype=bool))
+    singular = _singular_vertices(Conditions(layout, mesh))
+    for _ in range(6):
+        wide = fan_angles(mesh, singular) > 1.01 * WIDEST_FAN_ANGLE
+        if not wide.any():
+            break
+        mesh = _bisected(mesh, _edges(mesh)[:, [1, 2, 0]][wide], _in_fans(mesh, singular))
+    return mesh, singular
+
+
+def refined(mesh: Mesh, marks: Marks, singular: Ints, extent: float) -> Mesh:
+    """Halve the longer sides of marked triangles. Fans are split in angle, and then in radius."""
+    lengths, in_fans = mesh.length[_edges(mesh)], _in_fans(mesh, singular)
+    large = lengths.min(axis=1) > SHORTEST_EDGE * extent
+    across = np.isin(mesh.triangles, singular)[:, [2, 0, 1]] & (marks.in_angle & large)[:, None]
+    longer = (lengths >= 0.6 * lengths.max(axis=1, keepdims=True)) & (
+        marks.in_size & large & ~in_fans
+    )[:, None]
+    finer, parent = _bisected_with_parents(mesh, _edges(mesh)[across | longer], in_fans)
+    at_centre = np.isin(finer.triangles, singular) & (marks.in_size & large)[parent, None]
+    return _bisected(
+        finer, _edges(finer)[at_centre | at_centre[:, [1, 2, 0]]], _in_fans(finer, singular)
+    )
+
+
+def fan_angles(mesh: Mesh, singular: Ints) -> Floats:
+    """(triangle, corner): the angle, where the corner is a singular vertex; otherwise zero."""
+    return np.asarray(_angles(mesh) * np.isin(mesh.triangles, singular))
+
+
+def _edges(mesh: Mesh) -> Ints:
+    return mesh.edge_of.reshape(-1, 3)
+
+
+def _longest_edges(mesh: Mesh) -> Ints:
+    return np.asarray(_edges(mesh)[np.arange(len(mesh)), mesh.length[_edges(mesh)].argmax(axis=1)])
+
+
+def _in_fans(mesh: Mesh, singular: Ints) -> Bools:
+    return np.asarray(np.isin(mesh.triangles, singular).any(axis=1))
+
+
+def _angles(mesh: Mesh) -> Floats:
+    forward, backward = (mesh.corners[:, order] - mesh.corners for order in ([1, 2, 0], [2, 0, 1]))
+    return np.asarray(np.arctan2(cross(forward, backward), (forward * backward).sum(axis=-1)))
+
+
+def _singular_vertices(on: Conditions) -> Ints:
+    """Where the boundary's conditions change abruptly or it turns inward; and where bars end."""
+    mesh, layout = on.mesh, on.layout
+    edges, count = np.flatnonzero(mesh.on_boundary), len(mesh.points)
+    # At either end of an edge: its kind, and the normal and shear stress that it is given.
+    axes = np.stack([mesh.normal[edges], mesh.tangent[edges]], axis=1)
+    given = (
+        np.einsum("eac,ekcl->ekal", axes, on.traction[edges]) * ~on.held[edges, None, None, None]
+    )
+    given = given.reshape(len(edges), 2, 4) / (largest(given) or 1.0)
+    kind = (on.support + 3 * (on.footing + 1))[edges, None, None] * np.ones((1, 2, 1))
+    state = np.concatenate([kind, given], axis=2)
+    change = totals(mesh.edges[edges, 0], state[:, 0], count) - totals(
+        mesh.edges[edges, 1], state[:, 1], count
+    )
+    interior_angle = totals(mesh.triangles.ravel(), _angles(mesh).ravel(), count)
+    singular = (np.abs(change).max(axis=1) > 0.15) | (interior_angle > REENTRANT)
+    singular &= np.isin(np.arange(count), mesh.edges[edges])
+    for bar in layout.bars:
+        singular[[np.argmin(norm(mesh.points - end)) for end in bar.ends]] = True
+    return np.flatnonzero(singular)
+
+
+def _bisected(mesh: Mesh, edges: Ints, exempt: Bools) -> Mesh:
+    return _bisected_with_parents(mesh, edges, exempt)[0]
+
+
+def _bisected_with_parents(mesh: Mesh, edges: Ints, exempt: Bools) -> tuple[Mesh, Ints]:
+    """Halve these edges, and the longest of every triangle that is cut, unless it is exempt."""
+    split, own, longest = np.zeros(len(mesh.edges), dtype=bool), _edges(mesh), _longest_edges(mesh)
+    split[edges] = True
+    while len(more := longest[split[own].any(axis=1) & ~exempt & ~split[longest]]):
+        split[more] = True
+    middle = np.where(split, len(mesh.points) + np.cumsum(split) - 1, -1)
+    points = np.vstack([mesh.points, mesh.points[mesh.edges[split]].mean(axis=1)])
+
+    # Turn each triangle so that its first side is the longest one to be halved.
+    turn = ((mesh.length * split)[own].argmax(axis=1)[:, None] + np.arange(3)) % 3
+    (a, b, c), (ab, bc, ca) = (
+        np.take_along_axis(x, turn, axis=1).T for x in (mesh.triangles, middle[own])
+    )
+    cut = ab >= 0
+    children = [
+        (~cut, (a, b, c)),
+        (cut & (ca < 0), (a, ab, c)),
+        (cut & (ca >= 0), (a, ab, ca)),
+        (cut & (ca >= 0), (ca, ab, c)),
+        (cut & (bc < 0), (ab, b, c)),
+        (cut & (bc >= 0), (ab, b, bc)),
+        (cut & (bc >= 0), (ab, bc, c)),
+    ]
+    triangles = np.vstack([np.transpose(corners)[rows] for rows, corners in children])
+    parent = np.concatenate([np.flatnonzero(rows) for rows, _ in children])
+    return Mesh(points, triangles, mesh.region[parent]), parent

@@ -1,0 +1,95 @@
+"""A body's fields as they stand in a saved result. Points are measured from the body's origin."""
+
+from typing import Any
+
+import numpy as np
+
+from lalp.arrays import Floats
+from lalp.continuum import bernstein
+from lalp.continuum.check_static import check_mesh
+from lalp.continuum.fields import Proof, Round, Stresses, Velocities
+from lalp.errors import ModelError
+from lalp.ground.conditions import Conditions
+from lalp.ground.layout import Layout
+from lalp.ground.mesh import Mesh
+from lalp.results import as_json
+from lalp.schema.saved import saved_array, saved_part
+
+MAX_DEGREE = 6
+
+
+def proof_to_json(proof: Proof) -> dict[str, Any]:
+    def saved(field: Stresses | Velocities | None) -> Any:
+        if field is None:
+            return None
+        values = {key: as_json(value) for key, value in vars(field).items() if key != "on"}
+        return {
+            "points": as_json(field.on.mesh.points),
+            "triangles": as_json(field.on.mesh.triangles),
+            **values,
+        }
+
+    return {
+        **{key: saved(getattr(proof, key)) for key in ("stresses", "velocities", "unlimited")},
+        **{key: as_json(getattr(proof, key)) for key in ("history", "stopped", "needs_live_load")},
+    }
+
+
+def proof_from_json(layout: Layout, data: Any) -> Proof:
+    stresses, velocities, unlimited = (
+        saved_part(data, key, dict) for key in ("stresses", "velocities", "unlimited")
+    )
+    rounds = [
+        Round(
+            saved_part(row, "elements", int) or 0,
+            saved_part(row, "lower", float),
+            saved_part(row, "upper", float),
+        )
+        for row in saved_part(data, "history", list) or ()
+    ]
+    return Proof(
+        None if stresses is None else _stresses(layout, stresses),
+        None if velocities is None else _velocities(layout, velocities),
+        None if unlimited is None else _stresses(layout, unlimited),
+        tuple(rounds),
+        saved_part(data, "stopped", str) or "",
+        bool(saved_part(data, "needs_live_load", bool)),
+    )
+
+
+def _conditions(layout: Layout, data: Any) -> Conditions:
+    points, corners = saved_array(data, "points", None, 2), saved_array(data, "triangles", None, 3)
+    if not len(corners) or not np.isin(corners, np.arange(len(points))).all():
+        raise ModelError("proof: the triangles do not refer to the mesh's points")
+    triangles = corners.astype(int)
+    on = Conditions(
+        layout,
+        Mesh(points, triangles, layout.drawing.locate("regions", points[triangles].mean(axis=1))),
+    )
+    if (fault := check_mesh(on)).value:
+        raise ModelError(f"proof: the mesh does not fit the model's geometry at {fault.where}")
+    return on
+
+
+def _coefficients(data: Any, key: str, on: Conditions, components: int) -> tuple[Floats, int]:
+    values = saved_array(data, key, len(on.mesh), None, components)
+    degree = bernstein.degree_of(values.shape[1])
+    if not 1 <= degree <= MAX_DEGREE or bernstein.size(degree) != values.shape[1]:
+        raise ModelError(f"proof: '{key}' does not hold the coefficients of a polynomial")
+    return values, degree
+
+
+def _stresses(layout: Layout, data: Any) -> Stresses:
+    on = _conditions(layout, data)
+    stress, degree = _coefficients(data, "stress", on, 3)
+    forces = saved_array(
+        data, "bar_forces", int((on.bar >= 0).sum()) * (degree + 1) + len(layout.bars)
+    )
+    return Stresses(on, float(saved_array(data, "factor")), stress, forces)
+
+
+def _velocities(layout: Layout, data: Any) -> Velocities:
+    on = _conditions(layout, data)
+    velocity, degree = _coefficients(data, "velocity", on, 2)
+    edges = saved_array(data, "edges", len(on.mesh.edges), degree + 1, 2)
+    return Velocities(on, velocity, edges, saved_array(data, "footings", len(layout.footings), 3))

@@ -1,0 +1,103 @@
+"""Values and derivatives of fields at points: how the check and the pictures read them.
+
+The programmes work on coefficients alone, so these are a second derivation of the same things.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from lalp.arrays import Floats, Ints, cross
+from lalp.continuum import bernstein
+from lalp.criteria.solid import plane_principal
+from lalp.ground.conditions import Conditions
+from lalp.ground.mesh import Mesh, locate
+
+
+def lattice(degree: int) -> Floats:
+    """Barycentric points at which a polynomial of this degree is fixed by its values."""
+    return bernstein.exponents(degree) / degree if degree else np.full((1, 3), 1 / 3)
+
+
+def values_at(field: Floats, barycentric: Floats) -> Floats:
+    """(triangle, point, component)."""
+    return np.asarray(bernstein.basis(bernstein.degree_of(field.shape[1]), barycentric) @ field)
+
+
+def gradient_at(mesh: Mesh, field: Floats, barycentric: Floats) -> Floats:
+    """(triangle, point, component, d/dx or d/dy), by complex steps along two sides."""
+    degree = bernstein.degree_of(field.shape[1])
+    # Measured from one coefficient, a rigid translation has no gradient even in rounding.
+    field = field - field[:, :1]
+    steps = 1e-30j * np.array([[-1, 1, 0], [-1, 0, 1]])
+    local = np.stack(
+        [(bernstein.basis(degree, barycentric + s).imag / 1e-30) @ field for s in steps], axis=-1
+    )
+    sides = mesh.corners[:, 1:] - mesh.corners[:, :1]
+    return np.asarray(local @ np.linalg.inv(sides).mT[:, None])
+
+
+def coefficients_of(values: Floats) -> Floats:
+    """Of the polynomials that have these values on their lattice."""
+    degree = bernstein.degree_of(values.shape[1])
+    return np.asarray(np.linalg.inv(bernstein.basis(degree, lattice(degree))) @ values)
+
+
+def on_sides(field: Floats, along: Floats) -> Floats:
+    """(half-edge, point, component), at fractions of each half-edge."""
+    first = np.c_[1 - along, along, 0 * along]
+    points = np.vstack([np.roll(first, side, axis=1) for side in range(3)])
+    return values_at(field, points).reshape(3 * len(field), len(along), -1)
+
+
+def on_edges(mesh: Mesh, field: Floats, along: Floats) -> Floats:
+    """(edge, side, point, component), at fractions of each edge. Zero where there is no side."""
+    first, second = (
+        on_sides(field, along)[mesh.sides[:, 0]],
+        on_sides(field, 1 - along)[mesh.sides[:, 1]],
+    )
+    return np.stack([first, second * ~mesh.on_boundary[:, None, None]], axis=1)
+
+
+@cache
+def line_rule(count: int) -> tuple[Floats, Floats]:
+    """Gauss points and weights on [0, 1]."""
+    points, weights = np.polynomial.legendre.leggauss(count)
+    return (points + 1) / 2, weights / 2
+
+
+@cache
+def triangle_rule(count: int) -> tuple[Floats, Floats]:
+    """Barycentric points, and weights that sum to 1: exact to degree 2 count - 2."""
+    points, weights = line_rule(count)
+    u, v = np.repeat(points, count), np.tile(points, count)
+    return np.c_[u, (1 - u) * v, (1 - u) * (1 - v)], 2 * (1 - u) * np.outer(
+        weights, weights
+    ).ravel()
+
+
+def on_finer_mesh(
+    mesh: Mesh, field: Floats, finer: Mesh, barycentric: Floats
+) -> tuple[Floats, Ints]:
+    """A field's values in the triangles of a refinement of its mesh, and each one's parent."""
+    parent = locate(mesh, finer.corners.mean(axis=1))[0]
+    arms = mesh.corners[parent, None] - (barycentric @ finer.corners)[:, :, None]
+    within = cross(arms[:, :, [1, 2, 0]], arms[:, :, [2, 0, 1]]) / (
+        2 * mesh.area[parent, None, None]
+    )
+    basis = bernstein.basis(bernstein.degree_of(field.shape[1]), within.reshape(-1, 3))
+    return basis.reshape(len(finer), len(barycentric), -1) @ field[parent], parent
+
+
+def utilisation(on: Conditions, stress: Floats) -> Floats:
+    """Of (triangle, point, 3) stresses: the radius of Mohr's circle over the greatest that the
+    material allows about the same centre. It is 1 at yield."""
+    principal, found = plane_principal(*np.moveaxis(stress, -1, 0)), np.zeros(stress.shape[:2])
+    for index, solid in enumerate(on.layout.criteria):
+        values = principal[on.criterion == index]
+        centre, low = values.mean(axis=-1, keepdims=True), np.zeros(values.shape[:2])
+        for step in 0.5 ** np.arange(1, 11):
+            widened = centre + (values - centre) / (low + step)[..., None]
+            low += step * (solid.excess(widened, on.layout.state) > 0)
+        found[on.criterion == index] = low
+    return found

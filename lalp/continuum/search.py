@@ -1,0 +1,231 @@
+"""Solve both bounds on finer and finer meshes, keeping the best fields that pass the check."""
+
+import logging
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from lalp.arrays import Floats
+from lalp.continuum.assembly import Units
+from lalp.continuum.fields import Proof, Round, Stresses
+from lalp.continuum.indicators import gap_shares, marks
+from lalp.continuum.lower import LowerBound
+from lalp.continuum.meshing import fan_angles, first_mesh, refined
+from lalp.continuum.rigid import driven_rigid_motion
+from lalp.continuum.upper import UpperBound
+from lalp.continuum.verdict import Kinematic, Static, judge_fields
+from lalp.ground.conditions import Conditions
+from lalp.ground.layout import Layout
+from lalp.optimize import Goal, Outcome, Solution, Solver
+from lalp.optimize.cones import ConeProgramme, Polygons, solve_cones
+from lalp.optimize.programme import DEAD, STOPPED
+from lalp.results import Status, relative_gap
+from lalp.verdict import Verdict
+
+STRESS_DEGREE = 2
+MARKED_SHARE = 0.15
+MOST_FAILED_MESHES = 3  # in a row
+
+Field = TypeVar("Field", Static, Kinematic)
+progress = logging.getLogger("lalp.progress")
+
+
+@dataclass(frozen=True)
+class _Attempt(Generic[Field]):
+    """A programme's solution, and its field. With no optimum, they are for Goal.DEAD_LOAD."""
+
+    solution: Solution
+    field: Field
+    goal: Goal
+
+    @property
+    def is_unlimited(self) -> bool:
+        return self.goal is Goal.DEAD_LOAD and bool(self.solution.multipliers[DEAD] > 1 - 1e-7)
+
+
+class Search:
+    def __init__(self, layout: Layout, solver: Solver, gap: float, max_elements: int) -> None:
+        self.layout, self.gap, self.max_elements = layout, gap, max_elements
+        self.solver = replace(solver, accuracy=gap / 100, interior_first=True)
+        self.units = Units.guessed(layout)
+        self.static: Static | None = None
+        self.kinematic: Kinematic | None = None
+        self.unlimited: Static | None = None
+        self.history: list[Round] = []
+        self.needs_live_load = False
+        self.degree = 2
+
+    def proof(self) -> Proof:
+        with ThreadPoolExecutor(2) as self.pool:
+            try:
+                stopped = self._refine()
+            except KeyboardInterrupt:
+                self.solver.cancelled.set()
+                if not self.static and not self.kinematic:
+                    raise
+                stopped = "the search was interrupted"
+        return Proof(
+            self.static.field if self.static else None,
+            self.kinematic.field if self.kinematic else None,
+            self.unlimited.field if self.unlimited else None,
+            tuple(self.history),
+            stopped,
+            self.needs_live_load,
+        )
+
+    def _verdict(self) -> Verdict:
+        return judge_fields(self.layout, self.static, self.kinematic, self.gap, self.unlimited)
+
+    def _refine(self) -> str:
+        """Returns why it stopped short, if it did."""
+        mesh, singular = first_mesh(self.layout)
+        if (motion := driven_rigid_motion(Conditions(self.layout, mesh))) is not None:
+            self.kinematic = Kinematic(motion)
+            if self._verdict().status is Status.UNSTABLE:
+                return ""
+            self.kinematic = None
+        failures = 0
+        while True:
+            lower = LowerBound.of(on := Conditions(self.layout, mesh), self.units, STRESS_DEGREE)
+            indicators, passed = self._solve_both(
+                lower, UpperBound.of(on, self.units, self._velocity_degree())
+            )
+            verdict = self._verdict()
+            self.history.append(Round(len(mesh), verdict.lower, verdict.upper))
+            progress.info("%d elements: %s to %s", len(mesh), verdict.lower, verdict.upper)
+            if verdict.status not in (Status.GAP_NOT_REACHED, Status.SOLVER_FAILED):
+                return ""
+            failures = 0 if passed else failures + 1
+            if self.solver.time_left <= 0 or failures >= MOST_FAILED_MESHES:
+                return STOPPED[Outcome.STOPPED if self.solver.time_left <= 0 else Outcome.FAILED]
+            if lower.forces_zero_factor and len(self.history) >= 4:
+                return (
+                    "a live load ends abruptly on ground with no cohesion and no surcharge, where"
+                    " no stress can be carried; use a footing, a surcharge or some cohesion"
+                )
+            finer = refined(
+                mesh,
+                marks(*indicators, fan_angles(mesh, singular), self._share(verdict)),
+                singular,
+                self.units.length,
+            )
+            if len(finer) > self.max_elements or len(finer) == len(mesh):
+                return f"a finer mesh would pass max_elements = {self.max_elements}"
+            mesh = finer
+
+    def _velocity_degree(self) -> int:
+        """Cubic velocities halve the upper bound's error, at twice the cost: worth it once that
+        bound is clearly the one that is still moving."""
+        if self.degree == 2 and len(self.history) > 2:
+            before, now = self.history[-2:]
+            if before.lower and before.upper and now.lower and now.upper:
+                self.degree = (
+                    3 if before.upper - now.upper > 1.5 * (now.lower - before.lower) else 2
+                )
+        return self.degree
+
+    def _share(self, verdict: Verdict) -> float:
+        """Less near the end, so that the last mesh is no larger than it need be."""
+        gap = relative_gap(verdict.lower, verdict.upper)
+        return (
+            MARKED_SHARE
+            if gap is None
+            else float(np.clip(0.2 * (gap / self.gap - 0.9), 0.04, MARKED_SHARE))
+        )
+
+    def _solve_both(
+        self, lower: LowerBound, upper: UpperBound
+    ) -> tuple[tuple[Floats | None, Floats | None, Stresses | None], bool]:
+        """Keep what improves the bounds. Returns the indicators, and whether both passed."""
+        jobs = (
+            self.pool.submit(
+                self._attempt, lower.programme, lambda s: Static(lower.field(s)), True
+            ),
+            self.pool.submit(
+                self._attempt, upper.programme, lambda s: Kinematic(upper.field(s)), False
+            ),
+        )
+        below, above = jobs[0].result(), jobs[1].result()
+        gap, work, passed = None, None, below is not None and above is not None
+        if below:
+            work = lower.plastic_work(below.solution)
+            if below.goal is Goal.COLLAPSE or below.is_unlimited:
+                passed &= self._keep_static(below, lower)
+        if above and not above.is_unlimited:
+            passed &= self._keep_kinematic(above.field)
+            if below and below.goal is Goal.COLLAPSE:
+                gap = gap_shares(below.field.field, above.field)
+            else:
+                gap = above.field.check.by_triangle[:, 2]
+            if not self.history:
+                self._try_dead_load_alone(upper)
+        self._rescale()
+        return (gap, work, below.field.field if below else None), passed
+
+    def _attempt(
+        self, programme: ConeProgramme, read: Callable[[Solution], Field], inscribed: bool
+    ) -> _Attempt[Field] | None:
+        """Solve in haste; and again with care if that field does not pass the check."""
+        polygons, found = Polygons(inscribed, self.gap / 30), None
+        careful = replace(self.solver, accuracy=1e-9)
+        # The first mesh is cheap, and some problems are exact on it.
+        may_hurry = bool(self.history) and self.solver.name == "CLARABEL"
+        for solver in (replace(self.solver, hasty=True), careful) if may_hurry else (careful,):
+            goal, solution = Goal.COLLAPSE, solve_cones(programme, solver, Goal.COLLAPSE, polygons)
+            if solution.outcome is Outcome.NO_OPTIMUM:
+                goal, solution = (
+                    Goal.DEAD_LOAD,
+                    solve_cones(programme, careful, Goal.DEAD_LOAD, polygons),
+                )
+            if solution.outcome is Outcome.OPTIMAL:
+                found = _Attempt(solution, read(solution), goal)
+                if goal is Goal.DEAD_LOAD or found.field.passes:
+                    break
+        return found
+
+    def _keep_static(self, attempt: _Attempt[Static], lower: LowerBound) -> bool:
+        static = attempt.field
+        if not static.passes:
+            return False
+        if self.static is None or static.field.factor > self.static.field.factor:
+            self.static = static
+        if attempt.is_unlimited:
+            programme, careful = (
+                lower.programme.for_unlimited_load(),
+                replace(self.solver, accuracy=1e-9),
+            )
+            ray = solve_cones(programme, careful, Goal.DEAD_LOAD, Polygons(True, self.gap / 30))
+            if ray.outcome is Outcome.OPTIMAL and ray.multipliers[DEAD] > 0.5:
+                field = lower.field(ray, float(ray.multipliers[DEAD]) * lower.units.factor)
+                self.unlimited = found if (found := Static(field, unlimited=True)).passes else None
+        return True
+
+    def _keep_kinematic(self, kinematic: Kinematic) -> bool:
+        new, old = (
+            judge_fields(self.layout, self.static, k, self.gap) for k in (kinematic, self.kinematic)
+        )
+        if new.has_mechanism and (new.upper is None or old.upper is None or new.upper < old.upper):
+            self.kinematic = kinematic
+        return new.has_mechanism
+
+    def _try_dead_load_alone(self, upper: UpperBound) -> None:
+        """On a coarse mesh, so it finds only a clear failure."""
+        programme, verdict = upper.programme, self._verdict()
+        if programme.loads[:, DEAD].any() and (verdict.upper or 0) > 0:
+            alone = replace(programme, loads=programme.loads * [1, 0])
+            found = self.pool.submit(
+                solve_cones, alone, self.solver, Goal.DEAD_LOAD, Polygons(False, 1e-2)
+            ).result()
+            self.needs_live_load = found.outcome is Outcome.OPTIMAL and bool(
+                found.multipliers[DEAD] < 0.99
+            )
+
+    def _rescale(self) -> None:
+        """Bring the next programme's stresses and factor near 1."""
+        if self.static is not None and self.static.check.greatest > 1e-4 * self.units.stress:
+            guess, stress = Units.guessed(self.layout), self.static.check.greatest / 5
+            factor = max(abs(self.static.field.factor), 0.01 * guess.factor * stress / guess.stress)
+            self.units = replace(self.units, stress=stress, factor=factor)

@@ -1,0 +1,56 @@
+"""Export a body's fields for ParaView."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from lalp.errors import LalpError
+from lalp.files.text import replacing
+
+if TYPE_CHECKING:
+    from lalp.continuum.result import BodyResult
+
+# The nodes of VTK's quadratic triangle: corners, then the middles of the sides.
+_NODES = np.array([[2, 0, 0], [0, 2, 0], [0, 0, 2], [1, 1, 0], [0, 1, 1], [1, 0, 1]]) / 2
+
+
+def vtk_writer(path: str | os.PathLike[str]) -> tuple[Any, str]:
+    """meshio, and the format that the file's name asks for."""
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    if suffix not in ("vtu", "vtk"):
+        raise LalpError(f"{os.fspath(path)}: cannot export to this kind of file; use .vtu or .vtk")
+    try:
+        import meshio
+    except ImportError:
+        raise LalpError("VTK export needs meshio; install it with: pip install meshio") from None
+    return meshio, suffix
+
+
+def write_vtk(result: "BodyResult", path: str | os.PathLike[str]) -> None:
+    """Both fields on the finer mesh. Triangles share no nodes, since the fields jump."""
+    from lalp.continuum.sampling import on_finer_mesh, utilisation
+
+    meshio, file_format = vtk_writer(path)
+    on, static, kinematic = result._finest, result._static, result._kinematic
+    points = (_NODES @ on.mesh.corners + on.layout.drawing.origin).reshape(-1, 2)
+    at_nodes: dict[str, Any] = {}
+    in_cells = {"region": on.mesh.region + 1}
+    if static:
+        stress, _ = on_finer_mesh(static.field.on.mesh, static.field.stress, on.mesh, _NODES)
+        at_nodes |= {
+            f"stress_{name}": stress[..., k].ravel() for k, name in enumerate(("xx", "yy", "xy"))
+        }
+        at_nodes["utilisation"] = utilisation(on, stress).ravel()
+    if kinematic:
+        mesh = kinematic.field.on.mesh
+        velocity, parent = on_finer_mesh(mesh, kinematic.field.velocity, on.mesh, _NODES)
+        at_nodes["velocity"] = np.pad(velocity.reshape(-1, 2), ((0, 0), (0, 1)))
+        power, _, rate = (kinematic.check.by_triangle / mesh.area[:, None])[parent].T
+        in_cells |= {"dissipation": power, "strain_rate": rate}
+    cells = [("triangle6", np.arange(len(points)).reshape(-1, 6))]
+    cell_data = {name: [values] for name, values in in_cells.items()}
+    grid = meshio.Mesh(np.pad(points, ((0, 0), (0, 1))), cells, at_nodes, cell_data)
+    with replacing(path) as draft:
+        meshio.write(draft, grid, file_format=file_format)
