@@ -25,3 +25,7 @@ if __name__ == "__main__":
     save_figure(lalp.mechanisms(lalp.example("trapezoid")).plot(), IMAGES / "trapezoid.png")
     wedge = lalp.solve(lalp.load(lalp.example("gallery"), N0=50), method="blocks")
     save_figure(wedge.plot(), IMAGES / "gallery-blocks.png")
+    save_figure(lalp.solve(lalp.example("prandtl")).plot(), IMAGES / "prandtl.png")
+    bolted = lalp.solve(lalp.load(lalp.example("gallery"), N0=50))
+    print(bolted)
+    save_figure(bolted.plot(show=["model", "mechanism", "stress"]), IMAGES / "gallery-bolted.png")

@@ -8,6 +8,7 @@ import scipy.sparse as sp
 
 from lalp.arrays import Floats, Ints, largest, quarter_turn
 from lalp.criteria import ConicForm
+from lalp.criteria.solid import least_strength
 from lalp.ground.layout import Layout
 from lalp.ground.mesh import Mesh
 
@@ -34,9 +35,7 @@ class Units:
             largest(layout.traction[..., k], layout.weight[:, k] * height / 2, on_footings[..., k])
             for k in (0, 1)
         )
-        strengths = [criterion.conic_form(layout.state).strength for criterion in layout.criteria]
-        weakest = min((strength for strength in strengths if strength > 0), default=0.0)
-        stress = max(weakest, dead) or live or 1.0
+        stress = max(least_strength(layout.criteria, layout.state), dead) or live or 1.0
         return cls(extent, stress, stress / (live or stress))
 
     @property

@@ -18,7 +18,7 @@ from lalp.continuum.sampling import (
     values_at,
 )
 from lalp.criteria import Reinforcement
-from lalp.criteria.solid import jump_principal, plane_principal
+from lalp.criteria.solid import jump_principal, least_strength, plane_principal
 from lalp.ground.conditions import Conditions
 from lalp.verdict import Moved, Residual
 
@@ -77,9 +77,6 @@ class KinematicCheck:
             residuals["footings"] = Residual.worst(
                 self.footing_slip / self.speed, lambda k: f"footing {k + 1}"
             )
-        strongest = max(
-            criterion.conic_form(layout.state).strength for criterion in layout.criteria
-        )
         return Moved(
             resisted=resisted,
             dead=dead,
@@ -87,8 +84,7 @@ class KinematicCheck:
             gross=self.gross,
             residuals=residuals,
             free=variation < 1e-10 * self.speed * layout.drawing.extent,
-            unresisted=resisted
-            <= 1e-9 * strongest * self.speed * layout.drawing.extent * bool(strongest),
+            unresisted=resisted <= 1e-7 * least_strength(layout.criteria, layout.state) * scale,
             slack=penalty * float(shortfall.sum() + self.slip @ self.on.mesh.length),
         )
 

@@ -12,6 +12,7 @@ from lalp.continuum.verdict import Kinematic
 # A long fan whose stress changes along its rays holds back the lower bound by far more than its
 # own small share of the work suggests.
 RADIAL_PRIORITY = 50
+NARROWEST = 0.8  # a fan's error goes as its angles squared, so they need only be root(gap) or so
 
 
 def gap_shares(stresses: Stresses, kinematic: Kinematic) -> Floats:
@@ -43,7 +44,12 @@ def gap_shares(stresses: Stresses, kinematic: Kinematic) -> Floats:
 
 
 def marks(
-    gap: Floats | None, work: Floats | None, stresses: Stresses | None, angles: Floats, share: float
+    gap: Floats | None,
+    work: Floats | None,
+    stresses: Stresses | None,
+    angles: Floats,
+    share: float,
+    target: float,
 ) -> Marks:
     """Choose that share of the triangles, and more in fans. `angles` are those at fans' centres.
 
@@ -58,7 +64,10 @@ def marks(
     marked, in_fan = rank >= threshold, angles.any(axis=1)
     variation = 1.0 if stresses is None else _radial_variation(stresses, angles.argmax(axis=1))
     too_long = RADIAL_PRIORITY * variation * rank >= threshold
-    return Marks(in_size=np.where(in_fan, too_long, marked), in_angle=in_fan & marked)
+    return Marks(
+        in_size=np.where(in_fan, too_long, marked),
+        in_angle=marked & (angles.max(axis=1) > NARROWEST * np.sqrt(target)),
+    )
 
 
 def _radial_variation(stresses: Stresses, centre: Ints) -> Floats:

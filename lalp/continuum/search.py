@@ -27,6 +27,7 @@ from lalp.verdict import Verdict
 
 STRESS_DEGREE = 2
 MARKED_SHARE = 0.15
+LARGE_MESH = 1500
 MOST_FAILED_MESHES = 3  # in a row
 
 Field = TypeVar("Field", Static, Kinematic)
@@ -106,15 +107,27 @@ class Search:
                     "a live load ends abruptly on ground with no cohesion and no surcharge, where"
                     " no stress can be carried; use a footing, a surcharge or some cohesion"
                 )
+            if self._has_stalled():
+                return (
+                    "finer meshes no longer narrow it. That can happen where tensile_strength is"
+                    " exactly zero; a small one may cure it"
+                )
             finer = refined(
                 mesh,
-                marks(*indicators, fan_angles(mesh, singular), self._share(verdict)),
+                marks(*indicators, fan_angles(mesh, singular), self._share(verdict), self.gap),
                 singular,
                 self.units.length,
             )
             if len(finer) > self.max_elements or len(finer) == len(mesh):
                 return f"a finer mesh would pass max_elements = {self.max_elements}"
             mesh = finer
+
+    def _has_stalled(self) -> bool:
+        """Whether four more meshes, ending in a large one, have gained under 1 % of the gap."""
+        if len(self.history) < 5 or self.history[-1].elements < LARGE_MESH:
+            return False
+        before, now = (relative_gap(one.lower, one.upper) for one in self.history[-5::4])
+        return before is not None and now is not None and now > 0.99 * before
 
     def _velocity_degree(self) -> int:
         """Cubic velocities halve the upper bound's error, at twice the cost: worth it once that
@@ -163,6 +176,8 @@ class Search:
             if not self.history:
                 self._try_dead_load_alone(upper)
         self._rescale()
+        if gap is None and work is None:
+            gap = lower.on.mesh.area  # another mesh may suit the solver better
         return (gap, work, below.field.field if below else None), passed
 
     def _attempt(

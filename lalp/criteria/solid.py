@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -162,6 +163,12 @@ class Solid(ABC):
 
     @abstractmethod
     def _conic_form(self, state: str) -> ConicForm: ...
+
+
+def least_strength(criteria: Iterable[Solid], state: str) -> float:
+    """The size of the smallest domain that has any; zero if none does."""
+    strengths = (criterion.conic_form(state).strength for criterion in criteria)
+    return min((strength for strength in strengths if strength > 0), default=0.0)
 
 
 def _principal(tensor: ArrayLike, state: str) -> tuple[Floats, str]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from lalp.arrays import Floats, largest
 from lalp.criteria import Solid
+from lalp.criteria.solid import least_strength
 from lalp.prisms.model import Prism
 from lalp.verdict import Carried, Moved, Residual
 
@@ -46,7 +47,7 @@ def check_strain_rate(model: Prism, rate: Floats) -> tuple[Moved, Floats]:
     )
     residuals = {"compatibility": _worst(misfit / scale), "flow rule": _worst(shortfall / scale)}
     power = power * areas_of(model)
-    strongest = max(criterion.conic_form("principal").strength for criterion in criteria_of(model))
+    weakest = least_strength(criteria_of(model), "principal")
     moved = Moved(
         resisted=float(power.sum()),
         dead=0.0,
@@ -54,7 +55,7 @@ def check_strain_rate(model: Prism, rate: Floats) -> tuple[Moved, Floats]:
         gross=np.array([0.0, abs(model.force) * scale]),
         residuals=residuals,
         free=False,
-        unresisted=bool(power.sum() <= 1e-9 * strongest * scale * areas_of(model).min()),
+        unresisted=bool(power.sum() <= 1e-9 * weakest * scale * areas_of(model).min()),
         slack=float(10 * sum(r.value for r in residuals.values()) * power.sum()),
     )
     return moved, power

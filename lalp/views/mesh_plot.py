@@ -91,8 +91,9 @@ def _draw_mechanism(ax: Axes, result: BodyResult) -> str:
     # Friction alone dissipates nothing under associated flow, so sand is shown by its strain.
     cohesive = all(c.conic_form(on.layout.state).strength for c in on.layout.criteria)
     amount = power if cohesive and power.any() else rate
-    density, order = amount / on.mesh.area, np.argsort(amount / on.mesh.area)
-    top = density[order][np.searchsorted(np.cumsum(amount[order]), 0.9 * amount.sum())] or 1.0
+    # Most triangles lie in the mechanism, so their quantile is not misled by a singular point.
+    density = amount / on.mesh.area
+    top = max(np.quantile(density, 0.8), 1e-2 * amount.sum() / on.mesh.area.sum()) or 1.0
     shown = np.clip(density / top, 1e-2, 1)
     _shade(ax, on.mesh.corners + on.layout.drawing.origin, shown, "Oranges", LogNorm(1e-2, 1))
     return (

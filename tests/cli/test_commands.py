@@ -89,3 +89,12 @@ def test_the_installed_command_starts_without_the_numerical_libraries():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert done.stdout == f"lalp {lalp.__version__}\n"
     assert "numpy" not in done.stderr
+
+
+def test_a_body_shows_its_progress_and_exports(run):
+    Path("body.toml").write_text(lalp.example("prandtl").read_text())
+    code, out, err = run("solve body.toml --gap 5% --json --vtk fields.vtu")
+    assert (code, json.loads(out)["status"], "elements: 4.9" in err) == (0, "solved", True)
+    assert Path("fields.vtu").exists()
+    assert run("solve body.toml --gap 5% --quiet")[2] == ""
+    assert run("solve portal.toml --vtk fields.vtu")[0] == 2

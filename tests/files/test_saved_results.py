@@ -10,8 +10,10 @@ from lalp.files.saved import digest
 
 @pytest.mark.parametrize("name", lalp.examples())
 def test_every_example_solves_and_comes_back_whole(tmp_path, name):
-    result = lalp.solve(lalp.example(name))
+    model = lalp.load(lalp.example(name))
+    result = lalp.solve(model, **{"gap": 0.6} if model.analysis.method == "mesh" else {})
     assert result.status == "solved"
+    assert result.plot().axes and model.plot().axes and model.title in repr(result)
     result.save(tmp_path / "r.json")
     assert lalp.verify(tmp_path / "r.json").passed
     assert lalp.load_result(tmp_path / "r.json").to_dict() == result.to_dict()
