@@ -37,6 +37,14 @@ def certify(model: Body, proof: Proof) -> BodyResult:
     unlimited = Static(proof.unlimited, unlimited=True) if proof.unlimited else None
     verdict = judge_fields(model._layout, static, kinematic, model._gap, unlimited, proof.stopped)
     warnings = [*about_body(model, model._layout), *verdict.warnings]
+    used = dict.fromkeys(region.material for region in model.regions)
+    if brittle := [
+        m for m in used if model.materials[m].tensile_strength == 0 and model.materials[m].cohesion
+    ]:
+        warnings.append(
+            f"With no tensile strength at all in {listing(brittle)}, the lower bound may stall, be"
+            " missing, or be sensitive to rounding. A few per cent of the cohesion avoids that."
+        )
     if proof.needs_live_load and (verdict.lower or 0) > 0:
         warnings.append(NEEDS_LIVE_LOAD)
     if (

@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from lalp.arrays import Floats, Ints, largest, quarter_turn
+from lalp.continuum import bernstein
 from lalp.criteria import ConicForm
 from lalp.criteria.solid import least_strength
 from lalp.ground.layout import Layout
@@ -62,6 +63,13 @@ def sparse(shape: tuple[int, int], *terms: tuple[Any, Any, Any]) -> sp.csr_array
 
 def numbered(start: int, *shape: int) -> Ints:
     return start + np.arange(int(np.prod(shape))).reshape(shape)
+
+
+def beside(mesh: Mesh, numbers: Ints, edges: Ints, side: int) -> Ints:
+    """(edge, coefficient along it, component): the numbers of a field on one side of edges."""
+    half, degree = mesh.sides[edges, side], bernstein.degree_of(numbers.shape[1])
+    nodes = bernstein.along_sides(degree)[half % 3][:, :: -1 if side else 1]
+    return np.asarray(numbers[half[:, None] // 3, nodes])
 
 
 def gradients(mesh: Mesh) -> Floats:

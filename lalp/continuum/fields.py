@@ -16,6 +16,7 @@ class Stresses:
     stress: Floats  # (triangle, coefficient, xx or yy or xy)
     # Of one degree more. The edges of each bar in turn, from its start; they share their ends.
     bar_forces: Floats
+    margin: float = 0.0  # taken off the factor, for what the solver's slack may have added to it
 
     def __post_init__(self) -> None:
         read_only(self)

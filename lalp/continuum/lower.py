@@ -10,6 +10,7 @@ from lalp.arrays import Bools, Floats, Ints, totals
 from lalp.continuum import bernstein
 from lalp.continuum.assembly import (
     Units,
+    beside,
     edge_axes,
     gradients,
     numbered,
@@ -17,6 +18,7 @@ from lalp.continuum.assembly import (
     sparse,
     traction_operator,
 )
+from lalp.continuum.check_static import excess_of
 from lalp.continuum.fields import Stresses
 from lalp.criteria import Reinforcement
 from lalp.ground.conditions import Conditions
@@ -25,6 +27,7 @@ from lalp.optimize.cones import ConeProgramme, Domain
 from lalp.optimize.programme import LIVE
 
 WEIGHT = 10.0
+MARGIN = 10.0
 
 Equations = tuple[sp.csr_array, Floats]
 
@@ -58,10 +61,10 @@ class LowerBound:
         return cls(on, units, degree, programme, unknown)
 
     @property
-    def forces_zero_factor(self) -> bool:
-        """Whether a live load acts where the stress can only be zero."""
+    def has_load_on_nothing(self) -> bool:
+        """Whether a load acts where the stress can only be zero."""
         empty = np.diff(self.programme.equilibrium.indptr) == 0
-        return bool(self.programme.loads[empty, LIVE].any())
+        return bool(self.programme.loads[empty].any())
 
     def _whole(self, values: Floats) -> tuple[Floats, Floats]:
         whole, count = (
@@ -74,7 +77,26 @@ class LowerBound:
     def field(self, solution: Solution, factor: float | None = None) -> Stresses:
         stress, forces = self._whole(solution.stress * self.units.stress)
         factor = float(solution.multipliers[LIVE]) * self.units.factor if factor is None else factor
-        return Stresses(self.on, factor, stress, forces * self.units.length)
+        return Stresses(
+            self.on, factor, stress, forces * self.units.length, self._margin(solution, stress)
+        )
+
+    def _margin(self, solution: Solution, stress: Floats) -> float:
+        """What the slack is worth on the programme's own multipliers, many times over.
+
+        Where a domain has no interior, as with no tensile strength, the factor grows as a root of
+        the slack. The upper bound's mechanism does not show that; these multipliers do.
+        """
+        programme = self.programme
+        unbalanced = (
+            programme.equilibrium @ solution.stress - programme.loads @ solution.multipliers
+        )
+        flow, _ = self._whole(programme.equilibrium.T @ solution.velocity)
+        excess = np.maximum(excess_of(stress, self.on.criterion, self.on), 0) / self.units.stress
+        worth = (
+            np.abs(unbalanced * solution.velocity).sum() + (excess * np.abs(flow).sum(axis=2)).sum()
+        )
+        return float(MARGIN * worth * self.units.factor)
 
     def plastic_work(self, solution: Solution) -> Floats:
         """Of each triangle: the power of its shear stress on the programme's own multipliers."""
@@ -99,10 +121,7 @@ class _Columns:
             self.count += len(self.bars[-1])
 
     def beside(self, edges: Ints, side: int) -> Ints:
-        """(edge, coefficient along it, component)."""
-        half = self.on.mesh.sides[edges, side]
-        nodes = bernstein.along_sides(self.degree)[half % 3][:, :: -1 if side else 1]
-        return np.asarray(self.stress[half[:, None] // 3, nodes])
+        return beside(self.on.mesh, self.stress, edges, side)
 
 
 def _balance(columns: _Columns) -> Equations:

@@ -85,7 +85,8 @@ def _stresses(layout: Layout, data: Any) -> Stresses:
     forces = saved_array(
         data, "bar_forces", int((on.bar >= 0).sum()) * (degree + 1) + len(layout.bars)
     )
-    return Stresses(on, float(saved_array(data, "factor")), stress, forces)
+    factor, margin = (float(saved_array(data, key)) for key in ("factor", "margin"))
+    return Stresses(on, factor, stress, forces, margin)
 
 
 def _velocities(layout: Layout, data: Any) -> Velocities:

@@ -1,15 +1,19 @@
 """Solve both bounds on finer and finer meshes, keeping the best fields that pass the check."""
 
 import logging
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
-from typing import Generic, TypeVar
+from dataclasses import replace
 
 import numpy as np
 
 from lalp.arrays import Floats
 from lalp.continuum.assembly import Units
+from lalp.continuum.attempts import (
+    attempt_lower,
+    attempt_upper,
+    falls_without_live_load,
+    unlimited_field,
+)
 from lalp.continuum.fields import Proof, Round, Stresses
 from lalp.continuum.indicators import gap_shares, marks
 from lalp.continuum.lower import LowerBound
@@ -19,9 +23,8 @@ from lalp.continuum.upper import UpperBound
 from lalp.continuum.verdict import Kinematic, Static, judge_fields
 from lalp.ground.conditions import Conditions
 from lalp.ground.layout import Layout
-from lalp.optimize import Goal, Outcome, Solution, Solver
-from lalp.optimize.cones import ConeProgramme, Polygons, solve_cones
-from lalp.optimize.programme import DEAD, STOPPED
+from lalp.optimize import Goal, Outcome, Solver
+from lalp.optimize.programme import STOPPED
 from lalp.results import Status, relative_gap
 from lalp.verdict import Verdict
 
@@ -30,21 +33,7 @@ MARKED_SHARE = 0.15
 LARGE_MESH = 1500
 MOST_FAILED_MESHES = 3  # in a row
 
-Field = TypeVar("Field", Static, Kinematic)
 progress = logging.getLogger("lalp.progress")
-
-
-@dataclass(frozen=True)
-class _Attempt(Generic[Field]):
-    """A programme's solution, and its field. With no optimum, they are for Goal.DEAD_LOAD."""
-
-    solution: Solution
-    field: Field
-    goal: Goal
-
-    @property
-    def is_unlimited(self) -> bool:
-        return self.goal is Goal.DEAD_LOAD and bool(self.solution.multipliers[DEAD] > 1 - 1e-7)
 
 
 class Search:
@@ -102,9 +91,9 @@ class Search:
             failures = 0 if passed else failures + 1
             if self.solver.time_left <= 0 or failures >= MOST_FAILED_MESHES:
                 return STOPPED[Outcome.STOPPED if self.solver.time_left <= 0 else Outcome.FAILED]
-            if lower.forces_zero_factor and len(self.history) >= 4:
+            if lower.has_load_on_nothing and len(self.history) >= 4:
                 return (
-                    "a live load ends abruptly on ground with no cohesion and no surcharge, where"
+                    "a load ends abruptly on ground with no cohesion and no surcharge, where"
                     " no stress can be carried; use a footing, a surcharge or some cohesion"
                 )
             if self._has_stalled():
@@ -153,70 +142,36 @@ class Search:
         self, lower: LowerBound, upper: UpperBound
     ) -> tuple[tuple[Floats | None, Floats | None, Stresses | None], bool]:
         """Keep what improves the bounds. Returns the indicators, and whether both passed."""
-        jobs = (
-            self.pool.submit(
-                self._attempt, lower.programme, lambda s: Static(lower.field(s)), True
-            ),
-            self.pool.submit(
-                self._attempt, upper.programme, lambda s: Kinematic(upper.field(s)), False
-            ),
-        )
-        below, above = jobs[0].result(), jobs[1].result()
-        gap, work, passed = None, None, below is not None and above is not None
+        # The first mesh is cheap, and some problems are exact on it: there is no need for haste.
+        solver = replace(self.solver, hasty=bool(self.history) and self.solver.name == "CLARABEL")
+        first = self.pool.submit(attempt_lower, lower, solver, self.gap)
+        second = self.pool.submit(attempt_upper, upper, solver, self.gap)
+        below, above = first.result(), second.result()
+        # With nothing better to go on, the largest are split: another mesh may suit the solver.
+        gap, work, passed = None if below else lower.on.mesh.area, None, bool(below and above)
         if below:
             work = lower.plastic_work(below.solution)
             if below.goal is Goal.COLLAPSE or below.is_unlimited:
-                passed &= self._keep_static(below, lower)
+                passed &= self._keep_static(below.field)
+            if below.is_unlimited and self.static:
+                self.unlimited = self.pool.submit(unlimited_field, lower, solver, self.gap).result()
         if above and not above.is_unlimited:
             passed &= self._keep_kinematic(above.field)
             if below and below.goal is Goal.COLLAPSE:
                 gap = gap_shares(below.field.field, above.field)
             else:
                 gap = above.field.check.by_triangle[:, 2]
-            if not self.history:
-                self._try_dead_load_alone(upper)
+            if not self.history and (self._verdict().upper or 0) > 0:
+                self.needs_live_load = self.pool.submit(
+                    falls_without_live_load, upper, solver
+                ).result()
         self._rescale()
-        if gap is None and work is None:
-            gap = lower.on.mesh.area  # another mesh may suit the solver better
         return (gap, work, below.field.field if below else None), passed
 
-    def _attempt(
-        self, programme: ConeProgramme, read: Callable[[Solution], Field], inscribed: bool
-    ) -> _Attempt[Field] | None:
-        """Solve in haste; and again with care if that field does not pass the check."""
-        polygons, found = Polygons(inscribed, self.gap / 30), None
-        careful = replace(self.solver, accuracy=1e-9)
-        # The first mesh is cheap, and some problems are exact on it.
-        may_hurry = bool(self.history) and self.solver.name == "CLARABEL"
-        for solver in (replace(self.solver, hasty=True), careful) if may_hurry else (careful,):
-            goal, solution = Goal.COLLAPSE, solve_cones(programme, solver, Goal.COLLAPSE, polygons)
-            if solution.outcome is Outcome.NO_OPTIMUM:
-                goal, solution = (
-                    Goal.DEAD_LOAD,
-                    solve_cones(programme, careful, Goal.DEAD_LOAD, polygons),
-                )
-            if solution.outcome is Outcome.OPTIMAL:
-                found = _Attempt(solution, read(solution), goal)
-                if goal is Goal.DEAD_LOAD or found.field.passes:
-                    break
-        return found
-
-    def _keep_static(self, attempt: _Attempt[Static], lower: LowerBound) -> bool:
-        static = attempt.field
-        if not static.passes:
-            return False
-        if self.static is None or static.field.factor > self.static.field.factor:
+    def _keep_static(self, static: Static) -> bool:
+        if static.passes and (not self.static or static.factor > self.static.factor):
             self.static = static
-        if attempt.is_unlimited:
-            programme, careful = (
-                lower.programme.for_unlimited_load(),
-                replace(self.solver, accuracy=1e-9),
-            )
-            ray = solve_cones(programme, careful, Goal.DEAD_LOAD, Polygons(True, self.gap / 30))
-            if ray.outcome is Outcome.OPTIMAL and ray.multipliers[DEAD] > 0.5:
-                field = lower.field(ray, float(ray.multipliers[DEAD]) * lower.units.factor)
-                self.unlimited = found if (found := Static(field, unlimited=True)).passes else None
-        return True
+        return static.passes
 
     def _keep_kinematic(self, kinematic: Kinematic) -> bool:
         new, old = (
@@ -225,18 +180,6 @@ class Search:
         if new.has_mechanism and (new.upper is None or old.upper is None or new.upper < old.upper):
             self.kinematic = kinematic
         return new.has_mechanism
-
-    def _try_dead_load_alone(self, upper: UpperBound) -> None:
-        """On a coarse mesh, so it finds only a clear failure."""
-        programme, verdict = upper.programme, self._verdict()
-        if programme.loads[:, DEAD].any() and (verdict.upper or 0) > 0:
-            alone = replace(programme, loads=programme.loads * [1, 0])
-            found = self.pool.submit(
-                solve_cones, alone, self.solver, Goal.DEAD_LOAD, Polygons(False, 1e-2)
-            ).result()
-            self.needs_live_load = found.outcome is Outcome.OPTIMAL and bool(
-                found.multipliers[DEAD] < 0.99
-            )
 
     def _rescale(self) -> None:
         """Bring the next programme's stresses and factor near 1."""

@@ -13,6 +13,7 @@ from lalp.arrays import Floats, Ints, largest
 from lalp.continuum import bernstein
 from lalp.continuum.assembly import (
     Units,
+    beside,
     edge_axes,
     gradients,
     numbered,
@@ -86,10 +87,7 @@ class _Places:
         self.two_sided = ~mesh.on_boundary & ((on.bar >= 0) | (materials[:, 0] != materials[:, 1]))
 
     def beside(self, edges: Ints, side: int) -> Ints:
-        """(edge, coefficient along it, x or y)."""
-        half = self.on.mesh.sides[edges, side]
-        nodes = bernstein.along_sides(self.degree)[half % 3][:, :: -1 if side else 1]
-        return np.asarray(self.velocity[half[:, None] // 3, nodes])
+        return beside(self.on.mesh, self.velocity, edges, side)
 
 
 def _expansion(places: _Places) -> sp.csr_array:

@@ -10,7 +10,7 @@ from lalp.continuum.check_kinematic import KinematicCheck, check_velocities
 from lalp.continuum.check_static import TOLERANCE, StaticCheck, check_mesh, check_stresses
 from lalp.continuum.fields import Stresses, Velocities
 from lalp.errors import listing
-from lalp.ground.layout import FIXED, Layout
+from lalp.ground.layout import Layout
 from lalp.ground.mesh import locate
 from lalp.results import Status
 from lalp.verdict import Carried, Evidence, Residuals, Verdict, judge
@@ -20,6 +20,10 @@ from lalp.verdict import Carried, Evidence, Residuals, Verdict, judge
 class Static:
     field: Stresses
     unlimited: bool = False
+
+    @property
+    def factor(self) -> float:
+        return self.field.factor - abs(self.field.margin)
 
     @cached_property
     def check(self) -> StaticCheck:
@@ -63,9 +67,7 @@ def judge_fields(
         return _why_no_collapse(layout)
 
     carried = (
-        Carried(static.field.factor, static.residuals, _slack(static, kinematic))
-        if static
-        else None
+        Carried(static.factor, static.residuals, _slack(static, kinematic)) if static else None
     )
     moved = kinematic.check.moved(static.check.greatest if static else None) if kinematic else None
     ray = unlimited.residuals if unlimited and unlimited.field.factor > 0 else None
@@ -122,14 +124,8 @@ def _why_no_collapse(layout: Layout) -> str:
             "The body stands, and has no live load for the factor to multiply. Add a load, or give"
             ' unit weights and use factor = "gravity".'
         )
-    if (
-        any(not footing.freedoms.size for footing in layout.footings)
-        and (layout.support == FIXED).any()
-    ):
-        return (
-            "The factor has no limit. A footing that touches a support may be held fast by it:"
-            " leave a gap between them, or use a roller for a line of symmetry."
-        )
+    if layout.locked_footings:
+        return "The factor has no limit. A footing is held fast by a support that it touches."
     return (
         "The factor has no limit: pressure and friction alone carry the live loads. Check that the"
         " supports do not confine the body, and that the factor multiplies what you meant."

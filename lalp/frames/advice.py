@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from lalp.errors import listing
 from lalp.frames.freedom import free_motions
 from lalp.frames.model import Frame
-from lalp.frames.sections import Shape
+from lalp.frames.shapes import Shape
 from lalp.frames.structure import Structure
 from lalp.frames.verdict import Case
 

@@ -9,7 +9,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from lalp.frames.loads import Load
 from lalp.frames.materials import Material
 from lalp.frames.profiles import MILLIMETRES
-from lalp.frames.sections import Bending, Limits, Properties, Section
+from lalp.frames.properties import Properties
+from lalp.frames.sections import Bending, Limits, Section
 from lalp.results import Drawn
 from lalp.schema import (
     Analysis,

@@ -24,6 +24,14 @@ def about_body(model: Body, layout: Layout) -> Iterator[str]:
         )
     if drawing.snap > 1e-7 * drawing.extent:
         yield f"Points that nearly met were joined, by moving them up to {drawing.snap:.2g}."
+    for index in layout.locked_footings:
+        yield (
+            f"The footing at {drawing.at(layout.footings[index].centre)} is held fast by a"
+            " support that it touches, which takes its load. To free it, shorten the support."
+        )
+    items = [bar.item for bar in layout.bars]
+    for item in sorted({item for item in items if items.count(item) > 1}):
+        yield f"reinforcement[{item + 1}] is not straight, and carries no force through its kinks."
     if (place := _slit(layout)) is not None:
         yield (
             f"Two regions nearly touch near {place}, and no force crosses the gap. If they should"

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import shapely
 
-from lalp.arrays import Floats, Ints, cross, norm
+from lalp.arrays import Floats, Ints
 from lalp.ground.curves import Curve, at, closed, landmarks_of, polyline, require_valid, sides_for
 from lalp.ground.mesh import Mesh, triangulate
 from lalp.ground.model import Body
 from lalp.ground.noding import add_chains, segments_of, shortest_step
 from lalp.schema import Fault, within
 
-SNAP = 1e-4  # the default tolerance, as a share of the body's size
+SNAP = 3e-4  # the default tolerance, as a share of the body's size
 
 Key = tuple[str, int]  # a list of the model, and an item of it
 
@@ -38,6 +38,11 @@ class Drawing:
         origin, extent = corners.min(axis=0), float(np.ptp(corners, axis=0).max())
         finest = shortest_step([chain for _, chain in rings]) / 4
         tolerance = min(model.tolerance or SNAP * extent, finest)
+        lines = [
+            (key, run)
+            for key, chain in lines
+            for run in (_straight_runs(chain, tolerance) if key[0] == "reinforcement" else [chain])
+        ]
         empty = cls(origin, extent, tolerance, 0.0, np.zeros((0, 2)), [], [])
         return empty.with_chains(rings).with_chains(lines)
 
@@ -109,7 +114,7 @@ class Drawing:
 
 
 def _chains(model: Body) -> tuple[list[tuple[Key, Floats]], list[tuple[Key, Floats]]]:
-    """The rings of the regions; then supports, loads, and each straight run of reinforcement."""
+    """The rings of the regions; then the lines of supports, loads and reinforcement."""
     sides, landmarks = sides_for(model._gap), landmarks_of(curves_of(model))
     rings, lines = [], []
     for index, region in enumerate(model.regions):
@@ -125,10 +130,8 @@ def _chains(model: Body) -> tuple[list[tuple[Key, Floats]], list[tuple[Key, Floa
         for index, item in enumerate(getattr(model, name)):
             with within(name, index, "line"):
                 chain = polyline(item.line, sides, landmarks)
-            if name != "reinforcement":
+            if name != "reinforcement" or item.tensile_strength:
                 lines.append(((name, index), chain))
-            elif item.tensile_strength:
-                lines += [((name, index), run) for run in _straight_runs(chain)]
     return rings, lines
 
 
@@ -138,11 +141,6 @@ def curves_of(model: Body) -> list[Curve]:
     return curves + [bar.line for bar in model.reinforcement]
 
 
-def _straight_runs(chain: Floats) -> list[Floats]:
-    steps = np.diff(chain, axis=0)
-    steps /= norm(steps)[:, None]
-    straight = (np.abs(cross(steps[:-1], steps[1:])) < 1e-6) & (
-        (steps[:-1] * steps[1:]).sum(axis=1) > 0
-    )
-    corners = chain[np.r_[True, ~straight, True]]
+def _straight_runs(chain: Floats, tolerance: float) -> list[Floats]:
+    corners = shapely.get_coordinates(shapely.simplify(shapely.LineString(chain), tolerance))
     return [corners[index : index + 2] for index in range(len(corners) - 1)]

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.linalg import null_space
 
-from lalp.arrays import Bools, Floats, Ints, norm, quarter_turn, wrench
+from lalp.arrays import Bools, Floats, Ints, largest, norm, quarter_turn, wrench
 from lalp.criteria import Solid
 from lalp.ground.drawing import Drawing
 from lalp.ground.mesh import Mesh
@@ -99,6 +99,15 @@ class Layout:
     def length_of_footing(self, index: int) -> float:
         ends = self.drawing.points[self.drawing.segments[self.footing == index]]
         return float(norm(ends[:, 1] - ends[:, 0]).sum())
+
+    @cached_property
+    def locked_footings(self) -> list[int]:
+        """Those that the supports leave no freedom to move along their own normal."""
+        return [
+            index
+            for index, footing in enumerate(self.footings)
+            if largest(self.outward[self.footing == index] @ footing.freedoms[:2]) < 1e-7
+        ]
 
     @cached_property
     def smooth(self) -> Bools:

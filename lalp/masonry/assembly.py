@@ -179,29 +179,33 @@ def _forces(
     for index, load in enumerate(loads):
         if load.at is not None:
             points, force = np.array([load.at]) - origin, np.array([load.force])
-            block = tree.query_nearest(shapely.Point(points[0]), max_distance=tolerance)
+            block = np.sort(tree.query(shapely.Point(points[0]), "dwithin", distance=tolerance))
             if not len(block):
                 raise Fault("this point is on no block; move it, or give x", "loads", index, "at")
-            block = block.min(keepdims=True)
+            place = 0 * block
         elif load.x is not None:
             with within("loads", index, "x"):
-                block, points = _from_above(tops, np.array([load.x]) - origin[0])
+                place, block, points = _from_above(tops, np.array([load.x]) - origin[0], tolerance)
             force = np.array([load.force])
         elif load.over is not None and load.distributed is not None:
             low, high = load.over - origin[0]
             cuts = np.unique(np.clip(np.r_[low, high, tops.ends[..., 0].ravel()], low, high))
             wide = np.diff(cuts) > 1e-9 * (high - low)
             with within("loads", index, "over"):
-                block, points = _from_above(tops, ((cuts[:-1] + cuts[1:]) / 2)[wide])
+                place, block, points = _from_above(
+                    tops, ((cuts[:-1] + cuts[1:]) / 2)[wide], tolerance
+                )
             force = np.outer(np.diff(cuts)[wide], load.distributed)
         else:
             continue
-        forces = forces.joined(Forces(block, points, force, np.full(len(block), index)))
+        # A force right on a joint is shared equally, so that the order of the blocks is no matter.
+        shares = force[place] / np.bincount(place)[place, None]
+        forces = forces.joined(Forces(block, points[place], shares, np.full(len(block), index)))
     return forces
 
 
-def _from_above(tops: Faces, x: Floats) -> tuple[Ints, Floats]:
-    """The highest block at each x, and the point of its top."""
+def _from_above(tops: Faces, x: Floats, tolerance: float) -> tuple[Ints, Ints, Floats]:
+    """Pairs of an x and a block that is highest there; and the point of the top at each x."""
     (right, y_right), (left, y_left) = tops.ends.transpose(1, 2, 0)
     margin = 1e-9 * (right - left)
     tree = shapely.STRtree(shapely.box(left - margin, 0, right + margin, 1))
@@ -209,6 +213,7 @@ def _from_above(tops: Faces, x: Floats) -> tuple[Ints, Floats]:
     if len(set(place.tolist())) < len(x):
         raise Fault("there is no block under all of this load; move or shorten it")
     y = y_left[face] + (x[place] - left[face]) * ((y_right - y_left) / (right - left))[face]
-    order = np.lexsort((face, -y, place))
-    highest = order[np.unique(place[order], return_index=True)[1]]
-    return tops.bodies[face[highest], 0], np.c_[x, y[highest]]
+    top = np.full(len(x), -np.inf)
+    np.maximum.at(top, place, y)
+    pairs = np.unique(np.c_[place, tops.bodies[face, 0]][y >= top[place] - tolerance], axis=0)
+    return pairs[:, 0], pairs[:, 1], np.c_[x, top]

@@ -4,7 +4,7 @@ cvxpy's own interface can only start from a point, which is slower than starting
 basis, a refined programme costs a few pivots.
 """
 
-import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -32,20 +32,23 @@ _VERDICTS = ("kOptimal", "kInfeasible", "kUnbounded", "kUnboundedOrInfeasible", 
 class WarmHighs(HIGHS):  # type: ignore[misc]
     """Solves one problem from `start`, and keeps its optimal `basis`."""
 
-    def __init__(self, start: Basis | None, time_limit: float, *, interior_first: bool) -> None:
+    def __init__(
+        self, start: Basis | None, time_left: Callable[[], float], *, interior_first: bool
+    ) -> None:
         super().__init__()
-        self.start, self.time_limit, self.interior_first = start, time_limit, interior_first
+        self.start, self.time_left, self.interior_first = start, time_left, interior_first
         self.basis: Basis | None = None
 
     def name(self) -> str:
         return "LALP_HIGHS"
 
     def solve_via_data(self, data: dict[str, Any], *_: Any, **__: Any) -> dict[str, Any]:
-        deadline = time.monotonic() + self.time_limit
         rows, columns = data[keys.A].shape
         for start, options in _attempts(self.start, rows, columns, self.interior_first):
-            time_left = max(deadline - time.monotonic(), 0.0)
-            highs = load(data, {**OPTIONS, **options, "time_limit": time_left})
+            highs = load(data, {**OPTIONS, **options, "time_limit": max(self.time_left(), 0.0)})
+            if self.interior_first:  # such runs are long, and have few iterations to call back from
+                for callback in (highs.cbIpmInterrupt, highs.cbSimplexInterrupt):
+                    callback.subscribe(lambda event: event.interrupt(self.time_left() <= 0))
             if start is not None:
                 highs.setBasis(_to_highs(start, len(data[keys.B])))
             status, solution = _run(highs, data)
@@ -85,7 +88,7 @@ def _run(highs: Any, data: dict[str, Any]) -> tuple[str, Any]:
             _refine(solution, highs.getBasicVariables()[1], data)
         if not _drift(solution, data) <= DRIFT_REFUSED:
             return "kSolveError", solution
-    return status, solution
+    return "kTimeLimit" if status == "kInterrupt" else status, solution
 
 
 def _refine(solution: Any, basic: Any, data: dict[str, Any]) -> None:

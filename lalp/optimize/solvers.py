@@ -73,7 +73,7 @@ class Solver:
         if self.name == "HIGHS":
             from lalp.optimize.highs import WarmHighs
 
-            return WarmHighs(start, self.time_left, interior_first=self.interior_first)
+            return WarmHighs(start, lambda: self.time_left, interior_first=self.interior_first)
         if self.name == "CLARABEL":
             from lalp.optimize.clarabel import StoppableClarabel
 

@@ -60,6 +60,7 @@ def panels(count: int, size: Floats, heading: Sequence[str], ax: Any) -> tuple[F
         width = PAGE_WIDTH if columns > 1 else min(7.5, 7.5 * 0.9 / aspect + 1.5)
         height = min(width / columns * aspect, 8.0 if rows == 1 else 3.2) + 0.35
         figure = pyplot.figure(figsize=(width, rows * height + 0.7), layout="constrained")
+        figure.set_layout_engine("constrained", hspace=0.1)
         axes = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
         lines = [textwrap.shorten(line, 200, placeholder="...") for line in heading if line]
         wrapped = [part for line in lines for part in textwrap.wrap(line, int(11 * width))]

@@ -79,7 +79,7 @@ def _shade(ax: Axes, polygons: Floats, values: Floats, colours: Any, scale: Norm
     shading.set_rasterized(True)
     ax.add_collection(shading)
     bar = ax.figure.colorbar(
-        shading, cax=ax.inset_axes((0.25, 0.0, 0.5, 0.025)), orientation="horizontal"
+        shading, cax=ax.inset_axes((0.25, 0.05, 0.5, 0.025)), orientation="horizontal"
     )
     bar.ax.tick_params(labelsize=SMALL - 1)
     bar.ax.minorticks_off()

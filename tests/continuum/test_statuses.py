@@ -3,7 +3,7 @@ import math
 import pytest
 
 import lalp
-from lalp.continuum import search
+from lalp.continuum import attempts, search
 from lalp.optimize import Outcome, Solution
 from tests.ground.bodies import box, changed, soil, specimen
 
@@ -69,7 +69,7 @@ def test_the_size_limit():
 
 @pytest.mark.parametrize("trouble", ["failure", "wrong field", "interrupt", "time"])
 def test_trouble_on_a_later_mesh_keeps_the_bounds(monkeypatch, trouble):
-    real, calls = search.solve_cones, []
+    real, calls = attempts.solve_cones, []
 
     def solve(programme, solver, *arguments):
         calls.append(programme)
@@ -86,7 +86,7 @@ def test_trouble_on_a_later_mesh_keeps_the_bounds(monkeypatch, trouble):
             )
         return Solution(Outcome.FAILED) if trouble == "failure" else found
 
-    monkeypatch.setattr(search, "solve_cones", solve)
+    monkeypatch.setattr(attempts, "solve_cones", solve)
     words = {"interrupt": "interrupted", "time": "time limit"}.get(trouble, "solver failed")
     assert_kept(lalp.solve(lalp.example("prandtl")), words)
 

@@ -122,3 +122,18 @@ def test_a_load_on_part_of_a_circle_lies_on_its_polygon():
 def test_bad_bodies(keys, message):
     with pytest.raises(lalp.ModelError, match=re.escape(message)):
         specimen(soil(1), **keys)
+
+
+@pytest.mark.parametrize(("y", "bars"), [(1.3333, 1), (1.5, 2)])
+def test_only_a_real_kink_cuts_a_bar(y, bars):
+    line = [[0.1, 1], [0.3, y], [0.7, 2]]
+    model = specimen(soil(1), reinforcement=[{"line": line, "tensile_strength": 1}])
+    assert len(model._layout.bars) == bars
+    assert len(list(about_body(model, model._layout))) == bars - 1
+
+
+@pytest.mark.parametrize(("support", "locked"), [("fixed", True), ("roller", False)])
+def test_a_wall_that_its_base_holds_fast_is_flagged(support, locked):
+    wall = {"line": [[0, 0], [0, 4]], "pressure": 1, "footing": "smooth"}
+    model = specimen(soil(1), supports=[{"line": BASE, "type": support}], loads=[wall])
+    assert ("held fast" in " ".join(about_body(model, model._layout))) == locked

@@ -154,3 +154,10 @@ def test_corrupted_fields_are_rejected(tmp_path, key, finding):
 def test_bad_models(polygons, keys, message):
     with pytest.raises(lalp.ModelError, match=re.escape(message)):
         stack(*polygons, **keys)
+
+
+@pytest.mark.parametrize("place", [{"x": 1}, {"at": [1, 1]}])
+def test_a_force_on_a_joint_does_not_depend_on_the_order_of_the_blocks(place):
+    polygons, loads = [box(0, 0, 1, 1), box(1, 0, 4, 1)], [{"force": [-1, 0], **place}]
+    first, second = (lalp.solve(stack(*polygons[::k], loads=loads)) for k in (1, -1))
+    assert first.lower == approx(second.lower)
