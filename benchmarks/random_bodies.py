@@ -1,6 +1,6 @@
 """Solve seeded random bodies to a gap of 2 %: layers, holes, thin seams, sharp corners, sand.
 
-python benchmarks/random_bodies.py [--first 0] [--count 200] [--time-limit 180]
+python benchmarks/random_bodies.py [--first 0] [--count 200] [--time-limit 120]
 
 A body succeeds if it reaches the gap, or ends in a status that its checked fields prove.
 """
@@ -123,7 +123,7 @@ def random_body(seed: int) -> lalp.Body:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in (("first", 0), ("count", 200), ("time-limit", 180)):
+    for name, default in (("first", 0), ("count", 200), ("time-limit", 120)):
         parser.add_argument(f"--{name}", type=int, default=default)
     given, statuses, times = parser.parse_args(), Counter(), []
     for seed in range(given.first, given.first + given.count):

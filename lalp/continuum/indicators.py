@@ -65,7 +65,7 @@ def marks(
     variation = 1.0 if stresses is None else _radial_variation(stresses, angles.argmax(axis=1))
     too_long = RADIAL_PRIORITY * variation * rank >= threshold
     return Marks(
-        in_size=np.where(in_fan, too_long, marked),
+        in_size=marked | (in_fan & too_long),
         in_angle=marked & (angles.max(axis=1) > NARROWEST * np.sqrt(target)),
     )
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lalp.arrays import Floats
+from lalp.arrays import Floats, Ints
 from lalp.continuum.assembly import Units
 from lalp.continuum.attempts import (
     attempt_lower,
@@ -19,10 +19,12 @@ from lalp.continuum.indicators import gap_shares, marks
 from lalp.continuum.lower import LowerBound
 from lalp.continuum.meshing import fan_angles, first_mesh, refined
 from lalp.continuum.rigid import driven_rigid_motion
+from lalp.continuum.shrinking import edge_of_load, with_smaller_copy
 from lalp.continuum.upper import UpperBound
 from lalp.continuum.verdict import Kinematic, Static, judge_fields
 from lalp.ground.conditions import Conditions
 from lalp.ground.layout import Layout
+from lalp.ground.mesh import Mesh
 from lalp.optimize import Goal, Outcome, Solver
 from lalp.optimize.programme import STOPPED
 from lalp.results import Status, relative_gap
@@ -46,7 +48,7 @@ class Search:
         self.unlimited: Static | None = None
         self.history: list[Round] = []
         self.needs_live_load = False
-        self.degree = 2
+        self.degree, self.zoomed_at = 2, 1
 
     def proof(self) -> Proof:
         with ThreadPoolExecutor(2) as self.pool:
@@ -101,15 +103,29 @@ class Search:
                     "finer meshes no longer narrow it. That can happen where tensile_strength is"
                     " exactly zero; a small one may cure it"
                 )
-            finer = refined(
-                mesh,
-                marks(*indicators, fan_angles(mesh, singular), self._share(verdict), self.gap),
-                singular,
-                self.units.length,
+            chosen = marks(*indicators, fan_angles(mesh, singular), self._share(verdict), self.gap)
+            finer = self._for_a_smaller_mechanism(mesh, singular) or refined(
+                mesh, chosen, singular, self.units.length
             )
             if len(finer) > self.max_elements or len(finer) == len(mesh):
                 return f"a finer mesh would pass max_elements = {self.max_elements}"
             mesh = finer
+
+    def _for_a_smaller_mechanism(self, mesh: Mesh, singular: Ints) -> Mesh | None:
+        """Tried once the lower bound has settled, if the gap is about what the dead load resists."""
+        if len(self.history) < self.zoomed_at + 2 or not self.kinematic:
+            return None
+        before, now = self.history[-2:]
+        if not (before.lower and before.upper and now.lower and now.upper):
+            return None
+        gap, (dead, live) = now.upper - now.lower, self.kinematic.check.power
+        if now.lower - before.lower > 0.15 * gap or not 0.4 * gap < -dead / live < 1.5 * gap:
+            return None
+        if (centre := edge_of_load(self.kinematic, singular)) is None:
+            return None
+        self.zoomed_at = len(self.history)
+        finer = with_smaller_copy(mesh, self.kinematic, centre, singular)
+        return finer if len(finer) > len(mesh) else None
 
     def _has_stalled(self) -> bool:
         """Whether four more meshes, ending in a large one, have gained under 1 % of the gap."""

@@ -131,7 +131,7 @@ class Body(Drawn, Model):
     def _refuse_what_is_not_built(cls, data: Any) -> Any:
         for key in ("water", "seismic"):
             if isinstance(data, dict) and key in data:
-                raise Fault("this version of lalp does not support it; remove the table", key)
+                raise Fault("this version of lalp does not support it, and will not ignore it", key)
         return data
 
     @model_validator(mode="after")

@@ -197,3 +197,12 @@ def test_slack_does_not_lift_the_lower_bound_where_there_is_no_tensile_strength(
     result = lalp.solve(model, gap=0.005, max_elements=900)
     assert result.lower <= 2 * math.tan(math.radians(45 + phi / 2)) <= result.upper
     assert "no tensile strength" in result.warnings[0]
+
+
+def test_a_mechanism_that_shrinks_to_the_edge_of_a_flexible_load():
+    # Weight does not help a vanishingly small mechanism, so the factor is the weightless c Nc.
+    model = changed("strip-nc", materials={"soil": soil(1, 20, 1)})
+    nq = math.exp(math.pi * math.tan(math.radians(20))) * math.tan(math.radians(55)) ** 2
+    assert_brackets(
+        lalp.solve(model, gap=0.03, max_elements=1500), (nq - 1) / math.tan(math.radians(20))
+    )
