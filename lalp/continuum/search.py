@@ -112,7 +112,7 @@ class Search:
             mesh = finer
 
     def _for_a_smaller_mechanism(self, mesh: Mesh, singular: Ints) -> Mesh | None:
-        """Tried once the lower bound has settled, if the gap is about what the dead load resists."""
+        """Tried once the lower bound settles, if the gap is about what the dead load resists."""
         if len(self.history) < self.zoomed_at + 2 or not self.kinematic:
             return None
         before, now = self.history[-2:]

@@ -23,11 +23,11 @@ def edge_of_load(kinematic: Kinematic, singular: Ints) -> Floats | None:
     loaded = on.traction[..., 1].any(axis=(1, 2)) & ~on.held
     ends = np.flatnonzero(np.bincount(mesh.edges[loaded].ravel(), minlength=len(mesh.points)) == 1)
     rate = kinematic.check.by_triangle[:, 2]
-    ends = mesh.points[np.intersect1d(ends, singular)]
-    if not len(ends):
+    edges = mesh.points[np.intersect1d(ends, singular)]
+    if not len(edges):
         return None
-    distance = norm(mesh.corners.mean(axis=1) - ends[:, None])
-    return np.asarray(ends[np.argmax((rate / np.sqrt(distance)).sum(axis=1))])
+    distance = norm(mesh.corners.mean(axis=1) - edges[:, None])
+    return np.asarray(edges[np.argmax((rate / np.sqrt(distance)).sum(axis=1))])
 
 
 def with_smaller_copy(mesh: Mesh, kinematic: Kinematic, centre: Floats, singular: Ints) -> Mesh:
