@@ -59,6 +59,11 @@ class Search:
                 if not self.static and not self.kinematic:
                     raise
                 stopped = "the search was interrupted"
+        if self.static is None and self.kinematic and self._verdict().upper is not None:
+            # With no dead load, no stress at all is a safe field.
+            on = self.kinematic.field.on
+            forces = np.zeros(2 * int((on.bar >= 0).sum()) + len(self.layout.bars))
+            self._keep_static(Static(Stresses(on, 0.0, np.zeros((len(on.mesh), 3, 3)), forces)))
         return Proof(
             self.static.field if self.static else None,
             self.kinematic.field if self.kinematic else None,

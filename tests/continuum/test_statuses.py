@@ -103,3 +103,14 @@ def test_a_search_that_stalls_says_so(monkeypatch):
     result = lalp.solve(specimen(soil(1, tensile_strength=0), loads=loads), max_elements=1500)
     assert "no longer narrow" in result.message
     assert result.lower <= 1 <= result.upper
+
+
+@pytest.mark.parametrize(("weight", "has_lower"), [(0, True), (0.1, False)])
+def test_with_no_field_from_the_solver_only_a_weightless_body_carries_zero(
+    monkeypatch, weight, has_lower
+):
+    monkeypatch.setattr(search, "attempt_lower", lambda *_: None)
+    result = lalp.solve(specimen(soil(1, 0, weight)))
+    assert (result.status, result.lower is not None) == ("gap-not-reached", has_lower)
+    assert (result.lower or 0) <= 0 < result.upper
+    assert lalp.verify(result).passed
