@@ -49,6 +49,9 @@ class Check:
         return {"passed": self.passed, "residuals": residuals, "failures": list(self.failures)}
 
 
+Point = tuple[float, float]
+
+
 class Velocity(NamedTuple):
     x: float
     y: float

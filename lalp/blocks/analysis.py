@@ -83,23 +83,17 @@ def _optimised(model: Body, solver: Solver) -> BlocksResult:
             return math.inf
         evidence = Evidence(moved=check_motion(assembly, motion).moved, upper_only=True)
         verdict = judge(evidence, 0.0, lambda _: "")
-        value = (
-            verdict.upper
-            if verdict.upper is not None
-            else -math.inf
-            if verdict.has_mechanism
-            else math.inf
-        )
+        value = math.inf
+        if verdict.has_mechanism:  # one with no bound proves a collapse under any factor
+            value = -math.inf if verdict.upper is None else verdict.upper
         if value < (best[0] if best else math.inf):
             best = value, trial, assembly, motion
         if value == -math.inf:
             raise _Finished
         return value
 
-    start, stopped = (
-        np.clip(([model.parameters[name] for name in names] - low) / (high - low), 0, 1),
-        "",
-    )
+    start = np.clip(([model.parameters[name] for name in names] - low) / (high - low), 0, 1)
+    stopped = ""
     try:
         with suppress(_Finished):
             minimise(factor, start)
@@ -107,9 +101,13 @@ def _optimised(model: Body, solver: Solver) -> BlocksResult:
         if best is None:
             raise
         stopped = "it was interrupted"
+    if best is None and solver.time_left <= 0:
+        raise LalpError(
+            "the time limit was reached before any mechanism was found; allow more time"
+        )
     if best is None:
         try:
-            return solve(shaped(start)) if solver.time_left > 0 else _out_of_time()
+            return solve(shaped(start))
         except ModelError as error:
             note = (
                 "optimize: no values tried in these ranges give a mechanism; narrow them around one"
@@ -117,10 +115,6 @@ def _optimised(model: Body, solver: Solver) -> BlocksResult:
             raise ModelError(f"{error}\n{note}") from None
     stopped = "the time limit was reached" if solver.time_left <= 0 else stopped
     return _certify(*best[1:], [name for name in model.parameters if name in names], stopped)
-
-
-def _out_of_time() -> BlocksResult:
-    raise LalpError("the time limit was reached before any mechanism was found; allow more time")
 
 
 def _refuse_another_body(model: Body, trial: Body) -> None:

@@ -11,10 +11,8 @@ from lalp.arrays import Floats
 from lalp.blocks.check import BlockCheck
 from lalp.blocks.cuts import Assembly
 from lalp.ground.model import Body
-from lalp.results import Result, Velocity, as_json
+from lalp.results import Point, Result, Velocity, as_json
 from lalp.schema.types import FrozenDict
-
-Point = tuple[float, float]
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import numpy as np
 from lalp.arrays import Floats, Ints, components, largest, norm, ratio, totals, wrench
 from lalp.continuum import bernstein
 from lalp.continuum.fields import Stresses
-from lalp.continuum.sampling import gradient_at, lattice, line_rule, on_edges
+from lalp.continuum.sampling import gradient_at, lattice, line_rule, tractions_on_edges
 from lalp.criteria.solid import plane_principal
 from lalp.ground.conditions import Conditions
 from lalp.verdict import Residual
@@ -75,9 +75,7 @@ def check_stresses(field: Stresses, *, unlimited: bool = False) -> StaticCheck:
     height = 2 * mesh.area / mesh.length[mesh.edge_of].reshape(-1, 3).max(axis=1)
 
     along, weights = line_rule(field.degree + 2)
-    xx, yy, xy = np.moveaxis(on_edges(mesh, field.stress, along), -1, 0)
-    nx, ny = mesh.normal.T[..., None, None]
-    tractions = np.stack([xx * nx + xy * ny, xy * nx + yy * ny], axis=-1)
+    tractions = tractions_on_edges(mesh, field.stress, along)
     given = np.c_[1 - along, along] @ applied
     pull, bar_excess = _bars(field, along, unlimited)
     mismatch = tractions[:, 0] - tractions[:, 1] - pull - given * ~on.held[:, None, None]

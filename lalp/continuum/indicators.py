@@ -6,7 +6,7 @@ from lalp.arrays import Floats, Ints, components, ratio
 from lalp.continuum import bernstein
 from lalp.continuum.fields import Stresses
 from lalp.continuum.meshing import Marks
-from lalp.continuum.sampling import line_rule, on_edges, triangle_rule, values_at
+from lalp.continuum.sampling import line_rule, tractions_on_edges, triangle_rule, values_at
 from lalp.continuum.verdict import Kinematic
 
 # A long fan whose stress changes along its rays holds back the lower bound by far more than its
@@ -29,11 +29,8 @@ def gap_shares(stresses: Stresses, kinematic: Kinematic) -> Floats:
     )
 
     along, weights = line_rule(stresses.degree + kinematic.field.degree)
-    xx, yy, xy = np.moveaxis(on_edges(mesh, stresses.stress, along), -1, 0)
-    nx, ny = mesh.normal.T[..., None, None]
-    traction = components(
-        np.stack([xx * nx + xy * ny, xy * nx + yy * ny], axis=-1), mesh.normal[:, None, None]
-    )
+    in_global_axes = tractions_on_edges(mesh, stresses.stress, along)
+    traction = components(in_global_axes, mesh.normal[:, None, None])
     jump = bernstein.line_basis(kinematic.field.degree, along) @ check.jump
     on_sides = (traction * jump).sum(axis=-1) @ weights * mesh.length[:, None]
     # A jump belongs to both its neighbours, whichever of them was chosen to hold it.

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from lalp.arrays import Floats, Ints, cross
+from lalp.arrays import Floats, Ints
 from lalp.continuum import bernstein
 from lalp.criteria.solid import plane_principal
 from lalp.ground.conditions import Conditions
@@ -59,6 +59,13 @@ def on_edges(mesh: Mesh, field: Floats, along: Floats) -> Floats:
     return np.stack([first, second * ~mesh.on_boundary[:, None, None]], axis=1)
 
 
+def tractions_on_edges(mesh: Mesh, stress: Floats, along: Floats) -> Floats:
+    """(edge, side, point, x or y): of each side's stress, on the edge's normal."""
+    xx, yy, xy = np.moveaxis(on_edges(mesh, stress, along), -1, 0)
+    nx, ny = mesh.normal.T[..., None, None]
+    return np.stack([xx * nx + xy * ny, xy * nx + yy * ny], axis=-1)
+
+
 @cache
 def line_rule(count: int) -> tuple[Floats, Floats]:
     """Gauss points and weights on [0, 1]."""
@@ -81,10 +88,7 @@ def on_finer_mesh(
 ) -> tuple[Floats, Ints]:
     """A field's values in the triangles of a refinement of its mesh, and each one's parent."""
     parent = locate(mesh, finer.corners.mean(axis=1))[0]
-    arms = mesh.corners[parent, None] - (barycentric @ finer.corners)[:, :, None]
-    within = cross(arms[:, :, [1, 2, 0]], arms[:, :, [2, 0, 1]]) / (
-        2 * mesh.area[parent, None, None]
-    )
+    within = mesh.barycentric(parent[:, None], barycentric @ finer.corners)
     basis = bernstein.basis(bernstein.degree_of(field.shape[1]), within.reshape(-1, 3))
     return basis.reshape(len(finer), len(barycentric), -1) @ field[parent], parent
 

@@ -89,14 +89,11 @@ def _slack(static: Static, kinematic: Kinematic | None) -> float:
 
 
 def _speeds(static: Static, kinematic: Kinematic) -> Floats:
-    """In each triangle of the static field: the mechanism's speed, or a tenth of its greatest."""
+    """In each triangle of the static field: the speed there, or a tenth of a typical one."""
     speed, mesh = norm(kinematic.field.velocity).max(axis=1), kinematic.field.on.mesh
+    typical = np.average(speed, weights=kinematic.check.by_triangle[:, 2] + 1e-300)
     if static.field.on is not kinematic.field.on:
         speed = speed[locate(mesh, static.field.on.mesh.corners.mean(axis=1))[0]]
-    typical = np.average(
-        norm(kinematic.field.velocity).max(axis=1),
-        weights=kinematic.check.by_triangle[:, 2] + 1e-300,
-    )
     return np.asarray(np.maximum(speed, typical / 10))
 
 

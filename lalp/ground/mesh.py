@@ -76,6 +76,12 @@ class Mesh:
         """From the first side to the second: outward, on the boundary."""
         return -quarter_turn(self.tangent)
 
+    def barycentric(self, triangle: Ints, points: Floats) -> Floats:
+        """The coordinates of points in the given triangles. Their leading axes are broadcast."""
+        arms = self.corners[triangle] - points[..., None, :]
+        doubled = cross(arms[..., [1, 2, 0], :], arms[..., [2, 0, 1], :])
+        return np.asarray(doubled / (2 * self.area[triangle][..., None]))
+
     def keeping(self, rows: Bools) -> "Mesh":
         return Mesh(self.points, self.triangles[rows], self.region[rows])
 
@@ -86,8 +92,7 @@ def locate(mesh: Mesh, points: Floats) -> tuple[Ints, Floats]:
     reach = 1e-9 * np.ptp(mesh.points, axis=0).max()
     point, found = tree.query(shapely.points(points), "dwithin", distance=reach)
     triangle[point] = found
-    arms = mesh.corners[triangle] - points[:, None]
-    return triangle, cross(arms[:, [1, 2, 0]], arms[:, [2, 0, 1]]) / (2 * mesh.area[triangle, None])
+    return triangle, mesh.barycentric(triangle, points)
 
 
 def triangulate(

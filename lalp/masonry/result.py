@@ -11,10 +11,9 @@ import numpy as np
 from lalp.arrays import Floats, largest, ratio, read_only
 from lalp.masonry.check import jumps_of, speed_of
 from lalp.masonry.model import Masonry
-from lalp.results import Result, Velocity, as_json
+from lalp.results import Point, Result, Velocity, as_json
 from lalp.schema.types import FrozenDict
 
-Point = tuple[float, float]
 STILL = 1e-7  # of the greatest speed, or of the greatest force
 
 
