@@ -42,7 +42,8 @@ def result_plot(
     static, kinematic = result._static, result._kinematic
     available = {
         "model": True,
-        "mechanism": kinematic,
+        # A rigid motion has no strain to show, only rounding.
+        "mechanism": kinematic and not kinematic.check.moved(None).free,
         "displaced": kinematic,
         "stress": static,
         "mesh": static or kinematic,
@@ -96,9 +97,7 @@ def _draw_mechanism(ax: Axes, result: BodyResult) -> str:
     top = max(np.quantile(density, 0.8), 1e-2 * amount.sum() / on.mesh.area.sum()) or 1.0
     shown = np.clip(density / top, 1e-2, 1)
     _shade(ax, on.mesh.corners + on.layout.drawing.origin, shown, "Oranges", LogNorm(1e-2, 1))
-    return (
-        f"{'Dissipation' if cohesive else 'Strain rate'} at the upper bound\n(relative, per area)"
-    )
+    return f"{'Dissipation' if cohesive else 'Strain rate'} in the mechanism\n(relative, per area)"
 
 
 def _draw_displaced(ax: Axes, result: BodyResult) -> str:

@@ -114,3 +114,8 @@ def test_with_no_field_from_the_solver_only_a_weightless_body_carries_zero(
     assert (result.status, result.lower is not None) == ("gap-not-reached", has_lower)
     assert (result.lower or 0) <= 0 < result.upper
     assert lalp.verify(result).passed
+
+
+def test_a_rigid_motion_is_drawn_without_dissipation():
+    figure = lalp.solve(specimen(soil(1), supports=[])).plot()
+    assert [axes.get_title().split()[0] for axes in figure.axes] == ["Model", "Displaced", "Mesh"]
