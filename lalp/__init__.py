@@ -7,7 +7,7 @@ from lalp.errors import LalpError, ModelError, VerificationError
 
 if TYPE_CHECKING:
     from lalp import criteria
-    from lalp.api import load, load_result, mechanisms, solve, verify
+    from lalp.api import crosscheck, history, load, load_result, mechanisms, solve, verify
     from lalp.files.examples import example, examples
     from lalp.frames.model import Frame
     from lalp.frames.result import FrameResult
@@ -30,8 +30,10 @@ __all__ = [
     "VerificationError",
     "arch",
     "criteria",
+    "crosscheck",
     "example",
     "examples",
+    "history",
     "load",
     "load_result",
     "mechanisms",
@@ -41,7 +43,7 @@ __all__ = [
 
 # Imported on first use, so that the command line starts quickly.
 _MODULES = {
-    "api": ("load", "load_result", "mechanisms", "solve", "verify"),
+    "api": ("crosscheck", "history", "load", "load_result", "mechanisms", "solve", "verify"),
     "files.examples": ("example", "examples"),
     "frames.model": ("Frame",),
     "frames.result": ("FrameResult",),

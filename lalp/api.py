@@ -1,6 +1,7 @@
 """The top-level functions."""
 
 import os
+import pathlib
 from typing import TYPE_CHECKING, Any, overload
 
 from lalp.errors import ModelError, VerificationError
@@ -10,8 +11,11 @@ from lalp.kinds import build_model, engine
 from lalp.results import Check, Result
 from lalp.schema import Model
 from lalp.schema.model import override_parameters
+from lalp.schema.series import FOLDER
 
 if TYPE_CHECKING:
+    from lalp.fibres.crosscheck import Crosscheck
+    from lalp.fibres.result import FrameHistory
     from lalp.frames.combination import Mechanisms
     from lalp.frames.model import Frame
     from lalp.frames.result import FrameResult
@@ -21,8 +25,12 @@ Path = str | os.PathLike[str]
 
 def load(path: Path, /, **parameters: float | str) -> Model:
     """Read a model from a TOML or JSON file. Keywords override its [parameters]."""
-    with naming_file(path):
-        return build_model(override_parameters(read_source(path), parameters))
+    token = FOLDER.set(pathlib.Path(path).parent)
+    try:
+        with naming_file(path):
+            return build_model(override_parameters(read_source(path), parameters))
+    finally:
+        FOLDER.reset(token)
 
 
 def _as_model(model: Model | Path, options: dict[str, Any]) -> Model:
@@ -34,6 +42,19 @@ def _as_model(model: Model | Path, options: dict[str, Any]) -> Model:
             f"found a {found}; give a model, such as lalp.Frame(...), or a file's path"
         )
     return model.with_analysis(**options)
+
+
+def _as_frame(model: Model | Path, options: dict[str, Any], job: str) -> "Frame":
+    from lalp.frames.model import Frame
+
+    model = _as_model(model, {})
+    if not isinstance(model, Frame):
+        raise ModelError(f"kind: '{job}' is for frames, not a {model.kind} model; use solve")
+    analysis = {k: v for k, v in options.items() if k in model.analysis.known_keys()}
+    rest = {key: value for key, value in options.items() if key not in analysis}
+    if job not in ("history", "crosscheck"):
+        return model.with_analysis(**options)
+    return model.with_analysis(**analysis)._with_history(rest)
 
 
 @overload
@@ -51,12 +72,22 @@ def mechanisms(
 ) -> "Mechanisms":
     """A frame's independent mechanisms, their best combination, and the associated moments."""
     from lalp.frames.combination import analyse
-    from lalp.frames.model import Frame
 
-    model = _as_model(model, options)
-    if not isinstance(model, Frame):
-        raise ModelError(f"kind: mechanisms are listed for frames only; solve a '{model.kind}'")
-    return analyse(model, combination)
+    return analyse(_as_frame(model, options, "mechanisms"), combination)
+
+
+def history(model: Model | Path, /, **options: Any) -> "FrameHistory":
+    """Follow a frame event by event. Keywords override its [history] and [analysis]."""
+    from lalp.fibres.analysis import history
+
+    return history(_as_frame(model, options, "history"))
+
+
+def crosscheck(model: Model | Path, /, **options: Any) -> "Crosscheck":
+    """Solve a frame by the programmes and by fibres, and compare. Keywords as for `history`."""
+    from lalp.fibres.crosscheck import crosscheck
+
+    return crosscheck(_as_frame(model, options, "crosscheck"))
 
 
 def verify(result: Result | Path, /) -> Check:

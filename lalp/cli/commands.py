@@ -10,6 +10,7 @@ from typer import Argument, Option
 import lalp
 from lalp.cli import options as opt
 from lalp.cli.output import check_destinations, complain, draw, print_json, show, showing_progress
+from lalp.files.models import naming_file, read_source
 from lalp.views.text import printable
 
 if TYPE_CHECKING:
@@ -113,9 +114,7 @@ def verify(
 def mechanisms(
     path: opt.ModelFile,
     settings: opt.Settings = None,
-    combination: Annotated[
-        str | None, Option(metavar="NAME", help="A load combination. Default: the governing one.")
-    ] = None,
+    combination: opt.Combination = None,
     factor: opt.Factor = None,
     solver: opt.SolverName = None,
     time_limit: opt.TimeLimit = None,
@@ -133,14 +132,59 @@ def mechanisms(
 
 
 @app.command()
+def history(
+    path: opt.ModelFile,
+    settings: opt.Settings = None,
+    combination: opt.Combination = None,
+    p_delta: Annotated[bool, Option("--p-delta", help="Include second-order effects.")] = False,
+    factor: opt.Factor = None,
+    time_limit: opt.TimeLimit = None,
+    as_json: opt.Json = False,
+    plot: opt.Plot = None,
+    out: opt.Out = None,
+    quiet: opt.Quiet = False,
+) -> None:
+    """Follow a loading history, event by event."""
+    model = opt.load_model(path, settings, factor=factor, time_limit=time_limit)
+    check_destinations(path, plot, out)
+    with showing_progress(quiet=quiet), naming_file(path):
+        result = lalp.history(model, **opt.given(combination=combination, p_delta=p_delta or None))
+    show(result, as_json=as_json, quiet=quiet)
+    if out is not None:
+        result.to_csv(out)
+    draw(result, plot)
+    raise typer.Exit(0 if result.status in ("collapsed", "completed") else 1)
+
+
+@app.command()
+def crosscheck(
+    path: opt.ModelFile,
+    settings: opt.Settings = None,
+    combination: opt.Combination = None,
+    factor: opt.Factor = None,
+    solver: opt.SolverName = None,
+    time_limit: opt.TimeLimit = None,
+    as_json: opt.Json = False,
+    plot: opt.Plot = None,
+    quiet: opt.Quiet = False,
+) -> None:
+    """Solve a frame by LP and by fibres, and compare."""
+    model = opt.load_model(path, settings, factor=factor, solver=solver, time_limit=time_limit)
+    check_destinations(path, plot)
+    with showing_progress(quiet=quiet), naming_file(path):
+        found = lalp.crosscheck(model, **opt.given(combination=combination))
+    show(found, as_json=as_json, quiet=quiet)
+    draw(found, plot)
+    raise typer.Exit(0 if found.agrees else 1)
+
+
+@app.command()
 def examples(
     name: Annotated[str | None, Argument(metavar="[NAME]", help="The model to print.")] = None,
     as_json: opt.Json = False,
 ) -> None:
     """List the bundled models, or print one."""
     if name is not None and as_json:
-        from lalp.files.models import read_source
-
         print_json(read_source(lalp.example(name)))
     elif name is not None:
         sys.stdout.write(lalp.example(name).read_text("utf-8"))

@@ -1,7 +1,7 @@
 """The arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -39,7 +39,16 @@ Plot = Annotated[
 Save = Annotated[
     Path | None, Option("--save", metavar="FILE", help="Save the result, for lalp verify.")
 ]
+Out = Annotated[Path | None, Option("--out", metavar="FILE.csv", help="Write a table as CSV.")]
+Combination = Annotated[
+    str | None,
+    Option("--combination", metavar="NAME", help="A load combination. Default: the governing one."),
+]
 Quiet = Annotated[bool, Option("--quiet", "-q", help="Print no tables and no progress.")]
+
+
+def given(**options: Any) -> dict[str, Any]:
+    return {key: value for key, value in options.items() if value is not None}
 
 
 def load_model(path: Path, settings: list[str] | None, **options: str | None) -> "Model":
@@ -53,4 +62,4 @@ def load_model(path: Path, settings: list[str] | None, **options: str | None) ->
         parameters[name.strip()] = value
     model = lalp.load(path, **parameters)
     with naming_file(path):
-        return model.with_analysis(**{k: v for k, v in options.items() if v is not None})
+        return model.with_analysis(**given(**options))

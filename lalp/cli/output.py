@@ -37,6 +37,9 @@ class _Progress(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         from lalp.results import relative_gap
 
+        if not record.args:
+            print(record.getMessage(), file=sys.stderr)
+            return
         elements, lower, upper = cast(tuple[int, float | None, float | None], record.args)
         gap = relative_gap(lower, upper)
         width = "" if gap is None else f"  (gap {gap_text(gap)})"

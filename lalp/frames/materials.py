@@ -1,10 +1,10 @@
 """The materials of shaped sections."""
 
-from itertools import pairwise
 from typing import Self
 
 from pydantic import model_validator
 
+from lalp.frames.curves import Points, Rate, both_sides, refuse_softening
 from lalp.schema import Fault, NonNegative, Positive, Spec, Vector
 
 
@@ -17,6 +17,8 @@ class Material(Spec):
     tensile_strength: NonNegative | None = None
     curve: tuple[Vector, ...] | None = None
     unit_weight: NonNegative = 0.0
+    density: NonNegative = 0.0
+    rate: Rate | None = None
 
     @property
     def strengths(self) -> tuple[float, float]:
@@ -29,12 +31,8 @@ class Material(Spec):
         return self.tensile_strength or 0.0, self.compressive_strength or 0.0
 
     @property
-    def _points(self) -> list[tuple[float, float]]:
-        """The curve on both sides of the origin. One given for tension alone is mirrored."""
-        points = {(0.0, 0.0), *(self.curve or ())}
-        if min(points)[0] >= 0:
-            points |= {(-strain, -stress) for strain, stress in points}
-        return sorted(points)
+    def _points(self) -> Points:
+        return both_sides(self.curve or ())
 
     @property
     def modulus(self) -> float | None:
@@ -58,15 +56,7 @@ class Material(Spec):
                 "give the strength in one way: yield_stress; or compressive_strength and"
                 " tensile_strength; or curve"
             )
-        for (strain, stress), (next_strain, next_stress) in pairwise(self._points):
-            if next_strain == strain:
-                raise Fault(f"two stresses at the strain {strain:g}; give one", "curve")
-            if next_stress < stress:
-                raise Fault(
-                    f"the stress falls between the strains {strain:g} and {next_strain:g}, and no"
-                    " bound holds for a material that softens; end the curve on a plateau",
-                    "curve",
-                )
+        refuse_softening(self._points, "strain", "stress")
         if not any(self.strengths):
             raise Fault("the material has no strength; give one above zero")
         return self

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from lalp.frames.history import History
+from lalp.frames.joints import Joint
 from lalp.frames.loads import Load
 from lalp.frames.materials import Material
 from lalp.frames.profiles import MILLIMETRES
 from lalp.frames.properties import Properties
-from lalp.frames.sections import Bending, Limits, Section
+from lalp.frames.sections import Limits, Section
 from lalp.results import Drawn
 from lalp.schema import (
     Analysis,
@@ -18,6 +20,7 @@ from lalp.schema import (
     Flag,
     Model,
     Name,
+    NonNegative,
     Number,
     Spec,
     Table,
@@ -61,14 +64,13 @@ def _support(value: object) -> object:
     return {"type": list(_held(value))}
 
 
-class Joint(Bending):
-    """A connection that may be weaker in bending than the member that it holds."""
+class Mass(Spec):
+    mass: NonNegative = 0.0
+    inertia: NonNegative = 0.0  # against turning
 
-    @model_validator(mode="after")
-    def _has_a_strength(self) -> Self:
-        if not self.bends:
-            raise Fault("no strength is given; give Mp")
-        return self
+
+def _mass(value: object) -> object:
+    return value if isinstance(value, dict) else {"mass": value}
 
 
 class EndJoints(Spec):
@@ -85,6 +87,12 @@ class Member(Spec):
     joints: EndJoints | None = None
     tension_only: Flag = False
     top: Annotated[str, keywords("left", "right")] | None = None
+
+
+def _check_distance(distance: float, length: float, *place: str | int) -> None:
+    if abs(distance / length - 0.5) > 0.5 + END_TOLERANCE:
+        problem = f"{distance:g} is off the member; give a distance from 0 to {length:.12g}"
+        raise Fault(problem, *place)
 
 
 class FrameAnalysis(Analysis):
@@ -107,6 +115,10 @@ class Frame(Drawn, Model):
     loads: tuple[Load, ...] = ()
     combinations: Table[Table[Number]] = FrozenDict()
     analysis: FrameAnalysis = Field(default_factory=FrameAnalysis)
+    masses: Table[Annotated[Mass, BeforeValidator(_mass)]] = FrozenDict()
+    history: History = Field(default_factory=History)
+
+    csv_keys: ClassVar[tuple[str, ...]] = ("history.pulse", "history.ground.acceleration")
 
     if TYPE_CHECKING:
 
@@ -143,6 +155,10 @@ class Frame(Drawn, Model):
         for index, load in enumerate(self.loads):
             self._check_load(load, heavy, "loads", index)
         self._check_combinations(heavy)
+        for name in self.masses:
+            require(name, self.nodes, "node", "masses", name)
+        with within("history"):
+            self._check_history()
         return self
 
     def _check_section(self, name: str) -> float:
@@ -184,9 +200,7 @@ class Frame(Drawn, Model):
         require(load.member, self.members, "member", *place, "member")
         length = self._length(self.members[load.member])
         for distance in load.over or ([] if load.at is None else [load.at]):
-            if abs(distance / length - 0.5) > 0.5 + END_TOLERANCE:
-                problem = f"{distance:g} is off the member; give a distance from 0 to {length:.12g}"
-                raise Fault(problem, *place, "over" if load.over else "at")
+            _check_distance(distance, length, *place, "over" if load.over else "at")
         if (
             load.moment
             and load.at is not None
@@ -215,6 +229,25 @@ class Frame(Drawn, Model):
                 )
             for case in factors:
                 require(case, sorted(cases), "load case", "combinations", name, case)
+
+    def _check_history(self) -> None:
+        history = self.history
+        places = [(("initial_velocity", i), x) for i, x in enumerate(history.initial_velocity)]
+        for place, item in [*places, (("monitor",), history.monitor)]:
+            if item and item.node is not None:
+                require(item.node, self.nodes, "node", *place, "node")
+            if item and item.member is not None:
+                require(item.member, self.members, "member", *place, "member")
+        if (monitor := history.monitor) and monitor.member is not None:
+            length = self._length(self.members[monitor.member])
+            _check_distance(monitor.at or 0.0, length, "monitor", "at")
+        if history.combination is not None:
+            require(history.combination, self.combinations, "combination", "combination")
+        live = [load.case for load in self.loads if not load.dead]
+        for case in history.cases:
+            require(case, sorted({name for name in live if name}), "case of live load", "path")
+        if history.cases and None in live:
+            raise Fault("a live load has no case, so the path cannot vary it; give it one", "path")
 
     @property
     def load_sets(self) -> Mapping[str, Mapping[str, float] | None]:

@@ -13,6 +13,7 @@ class Properties:
     weight: float
     EA: float | None
     EI: float | None
+    mass: float
 
     @property
     def Mp_sagging(self) -> float:

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lalp.arrays import Floats
-from lalp.errors import LalpError, ModelError, suggestion
+from lalp.errors import LalpError
 from lalp.frames.check import forces_at_jumps
 from lalp.frames.diagrams import Diagrams, M, N, V
-from lalp.frames.model import END_TOLERANCE, Frame
+from lalp.frames.model import Frame
 from lalp.frames.proof_format import proofs_to_json
 from lalp.frames.verdict import Case
 from lalp.results import Result, Velocity
@@ -118,15 +118,8 @@ class FrameResult(Result):
         return self._case.static.diagrams
 
     def _force(self, component: int, name: str, x: ArrayLike) -> float | Floats:
-        structure = self._case.structure
-        if name not in structure.member_index:
-            hint = suggestion(str(name), structure.member_index)
-            raise ModelError(f"there is no member '{name}'; {hint}")
-        index, position = structure.member_index[name], np.asarray(x, dtype=float)
-        length = structure.length[index]
-        if not np.all(np.abs(position / length - 0.5) <= 0.5 + END_TOLERANCE):
-            raise ModelError(f"x is off member '{name}'; give a distance from 0 to {length:.12g}")
-        flat = position.ravel()
+        position = np.asarray(x, dtype=float)
+        index, flat = self._case.structure.member_number(name, position), position.ravel()
         piece = self._diagrams.piece_at(np.full(len(flat), index), flat, np.full(len(flat), True))
         values = self._diagrams.within(piece, flat)[:, component]
         return values.reshape(position.shape) if position.ndim else float(values[0])

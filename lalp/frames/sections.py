@@ -53,6 +53,7 @@ class Limits(Bending):
     EA: Positive | None = None
     EI: Positive | None = None
     weight: NonNegative = 0.0
+    mass: NonNegative = 0.0
 
     @model_validator(mode="after")
     def _has_a_strength(self) -> Self:
@@ -63,7 +64,8 @@ class Limits(Bending):
     def properties(self, materials: Mapping[str, Material], length_unit: str | None) -> Properties:
         tension = _either(self.Np_tension, self.Np, default=math.inf)
         compression = _either(self.Np_compression, self.Np, default=math.inf)
-        return Properties(Box(*self.moments, tension, compression), self.weight, self.EA, self.EI)
+        limits = Box(*self.moments, tension, compression)
+        return Properties(limits, self.weight, self.EA, self.EI, self.mass)
 
 
 def _read_section(data: Any) -> Limits | Shape:

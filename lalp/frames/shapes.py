@@ -67,6 +67,7 @@ class Shape(Spec):
 
     shape: str = ""
     interaction: Flag = True
+    mass: NonNegative = 0.0  # per length, besides that of its materials
 
     def parts(self, length_unit: str | None) -> Iterator[Part]:
         raise NotImplementedError
@@ -80,8 +81,9 @@ class Shape(Spec):
             made_of.append((strip, materials[part.material]))
         domain = Interaction(tuple(strip for strip, _ in made_of))
         weight = sum(strip.area * material.unit_weight for strip, material in made_of)
+        mass = self.mass + sum(strip.area * material.density for strip, material in made_of)
         return Properties(
-            domain if self.interaction else domain.limits, weight, *_stiffness(made_of)
+            domain if self.interaction else domain.limits, weight, *_stiffness(made_of), mass
         )
 
 

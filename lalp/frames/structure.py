@@ -8,7 +8,8 @@ import numpy as np
 
 from lalp.arrays import Bools, Floats, Ints, quarter_turn
 from lalp.criteria.sections import Box, SectionDomain
-from lalp.frames.model import FREEDOMS, Frame
+from lalp.errors import ModelError, suggestion
+from lalp.frames.model import END_TOLERANCE, FREEDOMS, Frame
 from lalp.schema.expressions import FUNCTIONS
 
 PLUMB = 1e-9  # a member that leans less than this is vertical
@@ -136,6 +137,21 @@ class Structure:
         """(node,): whether the node can turn without moving any member or support."""
         rigid_ends = np.bincount(self.ends[~self.released], minlength=len(self.points))
         return np.asarray((rigid_ends == 0) & ~self.held[:, 2])
+
+    def node_number(self, name: str) -> int:
+        if name not in self.node_index:
+            raise ModelError(f"there is no node '{name}'; {suggestion(str(name), self.node_index)}")
+        return self.node_index[name]
+
+    def member_number(self, name: str, x: Floats | float) -> int:
+        """Of a member that a user names, with distances that must lie on it."""
+        if name not in self.member_index:
+            hint = suggestion(str(name), self.member_index)
+            raise ModelError(f"there is no member '{name}'; {hint}")
+        length = self.length[self.member_index[name]]
+        if not np.all(np.abs(x / length - 0.5) <= 0.5 + END_TOLERANCE):
+            raise ModelError(f"x is off member '{name}'; give a distance from 0 to {length:.12g}")
+        return self.member_index[name]
 
     def point_on(self, member: Ints, position: Floats) -> Floats:
         return np.asarray(self.points[self.ends[member, 0]] + position[:, None] * self.axis[member])

@@ -9,6 +9,7 @@ from pydantic import BaseModel, BeforeValidator, PrivateAttr, ValidationError
 
 from lalp.errors import ModelError
 from lalp.schema.expressions import resolve
+from lalp.schema.series import with_files_read
 from lalp.schema.spec import Fault, Spec, model_error, require
 from lalp.schema.types import PARAMETERS, FrozenDict, Positive, Table, keywords, read_number
 
@@ -50,11 +51,14 @@ class Model(Spec):
     analysis: Analysis
 
     factors: ClassVar[tuple[str, ...]] = ("load", "gravity")
+    csv_keys: ClassVar[tuple[str, ...]] = ()  # where a file's name may stand for its rows
     _source: dict[str, Any] = PrivateAttr()
 
     def __init__(self, /, **source: Any) -> None:
         with _reading({}):
             source = _plain(source)
+            for key in self.csv_keys:
+                source = with_files_read(source, key.split("."))
             written = source.get("parameters", {})
             if not isinstance(written, dict):
                 raise Fault("write a table of names and values", "parameters")
@@ -84,6 +88,13 @@ class Model(Spec):
         with _reading(self.parameters):
             copy.check_analysis()
         return copy
+
+    def _with_history(self, options: Mapping[str, Any]) -> Self:
+        """The same model with other values in its [history] table. None removes a key."""
+        if not options:
+            return self
+        written = {**self._source.get("history", {}), **options}
+        return type(self)(**{**self._source, "history": written})
 
     def check_analysis(self) -> None:
         """Raise a Fault if the options do not suit the rest of the model."""

@@ -45,6 +45,16 @@ def _non_negative(value: float) -> float:
     return value
 
 
+def count(most: int, least: int = 1) -> BeforeValidator:
+    def read(value: object) -> int:
+        found = read_number(value)
+        if found != round(found) or not least <= found <= most:
+            raise Fault(f"{found:g} cannot be used; give a whole number from {least} to {most:,}")
+        return round(found)
+
+    return BeforeValidator(read)
+
+
 def _name(value: object) -> object:
     return str(value) if type(value) is int else value
 

@@ -14,6 +14,8 @@ _VIEWS = {
     "Frame": ("frame", "model"),
     "FrameResult": ("frame", "result"),
     "Mechanisms": ("frame", "mechanisms"),
+    "FrameHistory": ("history", "history"),
+    "Crosscheck": ("history", "crosscheck"),
     "Body": ("body", "model"),
     "BodyResult": ("mesh", "result"),
     "BlocksResult": ("blocks", "result"),

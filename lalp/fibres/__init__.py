@@ -1,0 +1,1 @@
+"""Frames followed event by event: deflections, the order of yielding, and motion in time."""

@@ -1,0 +1,266 @@
+"""A frame by both routes. The fibres follow a path, and the programmes do not; yet they must meet.
+
+By the association theorem, every field that carries the collapse load is at yield in every hinge
+of every optimal mechanism. That holds in partial collapse, and when mechanisms tie.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from lalp.arrays import largest, ratio
+from lalp.errors import LalpError
+from lalp.fibres.analysis import history, limit_of
+from lalp.fibres.comparable import comparable
+from lalp.fibres.record import Ending
+from lalp.fibres.result import FrameHistory
+from lalp.frames.check import check_forces, forces_at_jumps, power_balance
+from lalp.frames.combination import analyse
+from lalp.frames.diagrams import Diagrams, M, N
+from lalp.frames.fields import Forces
+from lalp.frames.model import Frame
+from lalp.frames.result import FrameResult, Hinge
+from lalp.results import Shown, as_json
+from lalp.schema.types import FrozenDict
+
+AGREEMENT = 0.005
+BALANCE = 1e-5
+AT_YIELD = 0.99
+FLOWING = 1e-3  # of the fastest section
+NEARBY = 0.05  # of a member's length
+REFINEMENTS = 2
+MOST_ASSOCIATED = 60  # members; beyond it the ranges of the moments take too long
+
+
+@dataclass(frozen=True)
+class HingeCheck:
+    """A hinge of the optimal mechanism, as the fibres see it."""
+
+    hinge: Hinge
+    axial: float
+    moment: float
+    use: float  # the power of the fibres' forces in it, over the most that it can resist
+    flow: str  # "same sense", "opposite", or "none" where the fibres took a tied mechanism
+
+
+@dataclass(frozen=True)
+class MomentCheck:
+    section: str
+    least: float | None  # by association; None if it has no limit
+    most: float | None
+    fibres: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Crosscheck(Shown):
+    model: Frame
+    limit: FrameResult
+    history: FrameHistory
+    hinges: tuple[HingeCheck, ...] = ()
+    moments: tuple[MomentCheck, ...] = ()
+    power: dict[str, float] = field(default_factory=FrozenDict)
+    disagreements: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def agrees(self) -> bool:
+        return not self.disagreements
+
+    def __bool__(self) -> bool:
+        return self.agrees
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.limit.warnings
+
+    @property
+    def difference(self) -> float | None:
+        """Of the fibres' factor from the bracket, as a share."""
+        factor, upper = self.history.collapse_factor, self.limit.upper
+        if factor is None or not upper or self.limit.lower is None:
+            return None
+        return (factor - float(np.clip(factor, self.limit.lower, upper))) / abs(upper)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "status": "agree" if self.agrees else "disagree",
+            "agrees": self.agrees,
+            "factor": self.limit.factor,
+            "lower": self.limit.lower,
+            "upper": self.limit.upper,
+            "collapse_factor": self.history.collapse_factor,
+            "difference": self.difference,
+            "limit_status": self.limit.status.value,
+            "history_status": self.history.status.value,
+            "combination": self.history.combination,
+            **{key: as_json(getattr(self, key)) for key in ("hinges", "moments", "notes")},
+            "power": dict(self.power),
+            "disagreements": list(self.disagreements),
+            "warnings": list(self.warnings),
+            "title": self.model.title,
+        }
+
+
+def crosscheck(model: Frame) -> Crosscheck:
+    solved = limit_of(model)
+    plain, notes = comparable(model)
+    for refinement in range(REFINEMENTS + 1):
+        found = compare(solved, history(plain, solved))
+        options = plain.history
+        if found.agrees or found.difference is None or refinement == REFINEMENTS:
+            break
+        # A great dead load magnifies the error of any discretisation.
+        finer = {
+            "segments": min(3 * options.segments, 1000),
+            "fibres": min(3 * options.fibres, 2000),
+        }
+        plain = plain._with_history(finer)
+    if refinement:
+        notes.append(
+            f"The fibres were refined: {options.segments} segments, {options.fibres} fibres."
+        )
+    if model.history.p_delta:
+        notes.append(_second_order(model, found.history.combination))
+    return replace(found, model=model, notes=(*notes, *found.notes))
+
+
+def _second_order(model: Frame, combination: str | None) -> str:
+    note = "P-delta is set aside, since the bounds are of first order."
+    pushed = comparable(model, p_delta=True)[0]._with_history({"combination": combination})
+    try:
+        found = history(pushed)
+    except LalpError:
+        return note
+    factor = found.collapse_factor
+    return f"{note} With it: {found.status if factor is None else f'a factor of {factor:.5g}'}."
+
+
+def compare(solved: FrameResult, followed: FrameHistory) -> Crosscheck:
+    limit = solved if followed.combination is None else solved.combinations[followed.combination]
+    found = Crosscheck(model=solved.model, limit=limit, history=followed)
+    case = limit._case
+    if followed.status is not Ending.COLLAPSED or found.difference is None:
+        return _without_a_collapse(found)
+    assert case.kinematic and case.proof.mechanism
+    last, jumps = followed._last_state, case.proof.mechanism.jumps
+    start = followed._trace.mesh.end_forces(last.forces, last.multipliers)[:, 0]
+    forces = Forces(float(last.multipliers[1]), start.copy())
+    static = check_forces(case.structure, case.loading, forces)
+    on_jumps = forces_at_jumps(static.diagrams, jumps)
+    internal = on_jumps[:, N] * jumps.extension + on_jumps[:, M] * jumps.rotation
+    resisted = float(case.kinematic.resisted.sum())
+    external = float(case.kinematic.power @ [1.0, forces.factor])
+    rows = np.flatnonzero(case.kinematic.plastic)
+    can_resist = case.kinematic.resisted[rows]
+    use = np.where(can_resist > 1e-9 * resisted, ratio(internal[rows], can_resist), 1.0)
+    hinges = tuple(
+        HingeCheck(hinge, axial, moment, share, _flow(followed, hinge))
+        for hinge, (axial, _, moment), share in zip(
+            limit.hinges, on_jumps[rows].tolist(), use.tolist(), strict=True
+        )
+    )
+    moments = _moments(limit, static.diagrams)
+
+    faults, notes = [], []
+    if abs(found.difference) > AGREEMENT:
+        faults.append(f"The factors differ by {found.difference:.2%}.")
+    imbalance = abs(power_balance(static, forces.factor, jumps, case.kinematic))
+    if not imbalance <= BALANCE * (resisted + abs(external)):
+        faults.append("The fibres' forces do not balance the loads on the optimal mechanism.")
+    if (excess := static.residuals["yield"]).value > AGREEMENT:
+        faults.append(
+            f"The fibres' forces pass the strength by {excess.value:.2%} at {excess.where}."
+        )
+    for one, short in zip(hinges, case.kinematic.resisted[rows] - internal[rows], strict=True):
+        place = f"{one.hinge.member} at {one.hinge.node or f'{one.hinge.position:.4g}'}"
+        if short > AGREEMENT * resisted:
+            faults.append(
+                f"The hinge in {place} is at {one.use:.1%} of its strength in the fibres."
+            )
+        elif one.use < AT_YIELD:
+            notes.append(f"The hinge in {place} is short of yield, but takes little of the power.")
+    if not faults and any(one.flow != "same sense" for one in hinges):
+        notes.append(
+            "The fibres flow in another mechanism, which ties with this one or shares a hinge"
+            " between members differently. That is no disagreement: the powers balance."
+        )
+    if any(one.least != one.most for one in moments):
+        notes.append("Collapse is partial: where it leaves a moment free, the path chooses it.")
+    power = {"loads": external, "fibre_forces": float(internal.sum()), "resisted": resisted}
+    return replace(
+        found,
+        hinges=hinges,
+        moments=moments,
+        power=FrozenDict(power),
+        disagreements=tuple(faults),
+        notes=tuple(notes),
+    )
+
+
+def _without_a_collapse(found: Crosscheck) -> Crosscheck:
+    limit, ending = found.limit, found.history.status
+    needs_live_load = limit._case.proof.needs_live_load or (limit.upper or 0.0) < 0
+    falls = {Ending.UNSTABLE, Ending.FAILS_UNDER_DEAD_LOAD}
+    if ending in falls and limit.status.has_bounds and needs_live_load:
+        note = (
+            "Both find that the dead load alone is not carried, so the fibres reach no live load."
+        )
+    elif limit.status.value == ending.value or (ending in falls and limit.status.value in falls):
+        note = f"Neither finds a collapse factor: {limit.message}"
+    else:
+        reason = found.history.message or limit.message
+        fault = f"The programmes end as '{limit.status}', and the fibres as '{ending}'. {reason}"
+        return replace(found, disagreements=(fault.strip(),))
+    return replace(found, notes=(note,))
+
+
+def _flow(followed: FrameHistory, hinge: Hinge) -> str:
+    """How the fibres' own mechanism moves at a hinge."""
+    mesh, flow = followed._trace.mesh, followed._flow
+    at, span = mesh.stations, mesh.structure.span
+    member = mesh.structure.member_index[hinge.member]
+    here = (at.member == member) & (at.in_joint == hinge.in_joint)
+    reach = np.inf if mesh.structure.is_bar[member] else NEARBY * mesh.structure.length[member]
+    rows = here & (np.abs(at.position - hinge.position) <= reach)
+    assert flow is not None
+    rate = flow[rows].sum(axis=0) / [span, 1]
+    if largest(rate) <= FLOWING * largest(flow / [span, 1]):
+        return "none"
+    return "same sense" if rate @ [hinge.extension / span, hinge.rotation] > 0 else "opposite"
+
+
+def _moments(limit: FrameResult, diagrams: Diagrams) -> tuple[MomentCheck, ...]:
+    """At the critical sections where association can be worked out; else at the hinges."""
+    structure, sections = limit._case.structure, None
+    curved = any(domain is not domain.limits for domain in structure.domains)
+    if not curved and len(structure.length) <= MOST_ASSOCIATED:
+        try:
+            found = analyse(limit.model, limit.combination)
+            sections = [section for section in found.sections if not section.axial]
+        except LalpError:
+            sections = None
+    if sections is None:
+        assert limit._case.proof.mechanism and limit._case.kinematic
+        jumps = limit._case.proof.mechanism.jumps.take(limit._case.kinematic.plastic)
+        moments = forces_at_jumps(diagrams, jumps)[:, M].tolist()
+        return tuple(
+            MomentCheck(
+                f"{h.member} at {h.node or f'{h.position:.4g}'}", h.moment, h.moment, moment
+            )
+            for h, moment in zip(limit.hinges, moments, strict=True)
+            if h.rotation
+        )
+    member = np.array([structure.member_index[s.member] for s in sections], dtype=int)
+    position = np.array([s.position for s in sections])
+    # Two sections at one place lie on either side of a couple.
+    after = (np.diff(member, append=-1) != 0) | (np.diff(position, append=-1.0) != 0)
+    moments = diagrams.within(diagrams.piece_at(member, position, after), position)[:, M].tolist()
+    return tuple(
+        MomentCheck(s.name, _finite(s.moment_range[0]), _finite(s.moment_range[1]), moment)
+        for s, moment in zip(sections, moments, strict=True)
+    )
+
+
+def _finite(value: float) -> float | None:
+    return value if np.isfinite(value) else None
