@@ -16,7 +16,7 @@ import lalp
 
 AGREEMENT = 0.02
 HEIGHT, DRIFT, STEPS = 3.6, 0.03, 300
-COARSE = {"fibres": 12, "segments": 4, "tolerance": 0.05}
+COARSE = {"fibres": 20, "segments": 4}
 
 
 def building(storeys: int, bays: int, joints: bool = False, **history: object) -> lalp.Frame:
@@ -36,8 +36,8 @@ def building(storeys: int, bays: int, joints: bool = False, **history: object) -
         nodes=nodes,
         materials={"steel": {"E": 210e6, "yield_stress": 235e3, "density": 7.85}},
         sections={
-            "column": {**steel, "b": 0.05 + 0.002 * storeys, "h": 0.32},
-            "beam": {**steel, "b": 0.035, "h": 0.3, "mass": 1.2},
+            "column": {**steel, "b": 0.008 + 0.0004 * storeys, "h": 0.7},
+            "beam": {**steel, "b": 0.01, "h": 0.6, "mass": 1.2},
         },
         joints={"semi": {"curve": [[0.002, 50], [0.008, 95], [0.025, 130]]}} if joints else {},
         members=members,
@@ -113,7 +113,7 @@ def main() -> int:
             error = lalp.history(model, **options).curve.factor.max() / exact - 1
             ours = best_time(partial(lalp.history, model, **options), 2)
             print(f"| | {name} | {error:+.2%} | {ours:.2f} | {ours / theirs:.2f} |", flush=True)
-            met &= not options or (ours <= theirs and abs(error) <= max(abs(peak / exact - 1), 0.01))
+            met &= not options or (ours <= theirs and abs(error) <= 0.01)
     return 0 if met else 1
 
 

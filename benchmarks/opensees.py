@@ -33,7 +33,9 @@ def build(model: lalp.Frame, *, points: int, fibres: int, parts: int = 1) -> dic
         # A fibre section that has yielded through has no flexibility, so it needs some hardening.
         ops.uniaxialMaterial("Steel01", tag, steel.yield_stress, steel.E, 1e-6)
         ops.section("Fiber", tag)
-        ops.patch("rect", tag, fibres, 1, -section.h / 2, -section.b / 2, section.h / 2, section.b / 2)
+        ops.patch(
+            "rect", tag, fibres, 1, -section.h / 2, -section.b / 2, section.h / 2, section.b / 2
+        )
         ops.beamIntegration("Lobatto", tag, tag, points)
         sections[name] = tag
     for name, joint in model.joints.items():
@@ -52,7 +54,9 @@ def build(model: lalp.Frame, *, points: int, fibres: int, parts: int = 1) -> dic
                 end = 0 if side == "start" else -1
                 outer, chain[end] = chain[end], node(line[end])
                 ops.equalDOF(outer, chain[end], 1, 2)
-                ops.element("zeroLength", next(tags), outer, chain[end], "-mat", springs[joint], "-dir", 6)
+                ops.element(
+                    "zeroLength", next(tags), outer, chain[end], "-mat", springs[joint], "-dir", 6
+                )
         elements[name] = [next(tags) for _ in range(parts)]
         mass = model.section_properties(member.section).mass
         for tag, ends in zip(elements[name], pairwise(chain), strict=True):
@@ -64,15 +68,13 @@ def build(model: lalp.Frame, *, points: int, fibres: int, parts: int = 1) -> dic
             if load.node:
                 ops.load(nodes[load.node], *load.force, 0.0)
             else:  # on level members that run to the right
-                ops.eleLoad("-ele", *elements[load.member], "-type", "-beamUniform", load.distributed[1])
+                ops.eleLoad(
+                    "-ele", *elements[load.member], "-type", "-beamUniform", load.distributed[1]
+                )
 
     ops.timeSeries("Linear", DEAD)
     apply(DEAD)
-    ops.constraints("Transformation" if springs else "Plain")
-    ops.numberer("RCM")
-    ops.system("BandGeneral")
-    ops.test("NormDispIncr", 1e-7, 50)
-    ops.algorithm("Newton")
+    _configure(constrained=bool(springs))
     ops.integrator("LoadControl", 0.2)
     ops.analysis("Static")
     ops.analyze(5)
@@ -84,6 +86,14 @@ def build(model: lalp.Frame, *, points: int, fibres: int, parts: int = 1) -> dic
         ops.timeSeries("Linear", LIVE)
     apply(LIVE)
     return nodes
+
+
+def _configure(*, constrained: bool) -> None:
+    ops.constraints("Transformation" if constrained else "Plain")
+    ops.numberer("RCM")
+    ops.system("BandGeneral")
+    ops.test("NormDispIncr", 1e-7, 50)
+    ops.algorithm("Newton")
 
 
 def _advance(*step: float) -> None:
@@ -112,6 +122,8 @@ def push(node: int, path: list[float], step: float) -> np.ndarray:
 
 def shake(node: int, duration: float, step: float) -> np.ndarray:
     """(step, time or x displacement), by Newmark's average acceleration."""
+    ops.wipeAnalysis()
+    _configure(constrained=False)
     ops.integrator("Newmark", 0.5, 0.25)
     ops.analysis("Transient")
     curve = [(0.0, ops.nodeDisp(node, 1))]

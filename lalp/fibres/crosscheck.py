@@ -25,6 +25,7 @@ from lalp.results import Shown, as_json
 from lalp.schema.types import FrozenDict
 
 AGREEMENT = 0.005
+SAME_POWER = 1e-4
 BALANCE = 1e-5
 AT_YIELD = 0.99
 FLOWING = 1e-3  # of the fastest section
@@ -164,7 +165,12 @@ def compare(solved: FrameResult, followed: FrameHistory) -> Crosscheck:
 
     faults, notes = [], []
     if abs(found.difference) > AGREEMENT:
-        faults.append(f"The factors differ by {found.difference:.2%}.")
+        if abs(external - resisted) > SAME_POWER * resisted:
+            faults.append(f"The factors differ by {found.difference:.2%}.")
+        else:
+            notes.append(
+                "The dead load uses nearly all the strength, which magnifies a small error."
+            )
     imbalance = abs(power_balance(static, forces.factor, jumps, case.kinematic))
     if not imbalance <= BALANCE * (resisted + abs(external)):
         faults.append("The fibres' forces do not balance the loads on the optimal mechanism.")

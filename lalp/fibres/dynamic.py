@@ -167,7 +167,7 @@ class Newmark:
         carried = self.velocity * (4 / duration + self.by_mass) + self.acceleration
         force = self.mass * carried + self.shaken * self.shaking[index]
         viscous = self.by_stiffness / duration
-        tolerance, full, fraction = self.options.tolerance, 0, 0.0
+        tolerance, full, fraction = self.options.event_tolerance, 0, 0.0
         for _ in range(PATIENCE + 4 * len(system.yielding.side)):
             state = system.state
             resisted = diagonal * (state.displacement - start.displacement)

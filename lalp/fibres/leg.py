@@ -12,13 +12,15 @@ from lalp.arrays import Floats, largest
 from lalp.fibres.record import Ended, Ending, Moment, Record
 from lalp.fibres.scales import Scale
 from lalp.fibres.state import State
-from lalp.fibres.system import NULL_STEP
 
 STRIDE, STRIDE_WITH_SWAY = 0.1, 0.02  # of the way so far, or of the way to the first hinge
-FLAT = 1e-6  # a stride that changes the load by less than this share is a mechanism
+# A stride is a mechanism when, by the kinematic theorem, the load can rise by no more than this
+# share. Fibres near a neutral axis yield without end, so they get a share of the tolerance.
+FLAT, FLAT_WITH_FIBRES, LEAST_FLAT = 1e-6, 1 / 40, 1e-3
 # A run to collapse is reported up to where a stride adds this share of the load, and no more than
 # the second share is still to come.
 NEARLY_FLAT, STILL_TO_COME = 3e-4, 1e-3
+FOLLOWS = 0.01  # a mechanism moves the controlled place, if by this share of what bending did
 BALANCED = 1e-9
 UNLIMITED = 1e7  # times the load that would first use a strength
 GREATEST_TURN = 0.5  # radians: far beyond small displacements
@@ -54,34 +56,46 @@ class Leg:
             raise Ended(Ending.UNSTABLE)
         if self.scale.load == self.rest == np.inf and self.control is None:
             raise Ended(Ending.NO_COLLAPSE)
-        self._way = kept_at = furthest = 0.0
-        idle, unbalance = 0, system.unbalance()
-        while True:
-            self._guard(idle)
-            idle += 1
-            trial = self._trial(unbalance)
-            if trial is None:
-                continue
-            change, arrives, most = trial
-            plateau = self._plateau(change) if not arrives else None
-            fraction, changed = system.step(change, self.tolerance, most)
-            record.plateau = plateau if plateau and fraction > NULL_STEP else record.plateau
-            record.touch(changed)
-            self.rest -= fraction * self._along(change.multipliers)
-            self._way += fraction * self._work(change)
-            if fraction > NULL_STEP and record.commit(keep=self._way > kept_at + self._stride / 5):
-                kept_at = self._way
-            if self._way > furthest + self._stride / 1000:
-                furthest, idle = self._way, 0
+        self._way, self._idle, self._kept_at, self._furthest = 0.0, 0, 0.0, 0.0
+        has_fibres = any(kind.is_shape for kind in system.mesh.members.kinds)
+        flat = min(self.tolerance * FLAT_WITH_FIBRES, LEAST_FLAT) * has_fibres
+        self._flat = LEAST_FLAT if system.sway else flat
+        start, start_way = system.state, 0.0
+        while not (self._advance(self._stride) and self._is_balanced(BALANCED)):
+            if self._way - start_way > 0.9 * self._stride:
+                stride = system.state.plus(-1, system.padded(start))
+                if self._is_mechanism(self._first_order(self._stride) if system.sway else stride):
+                    self._collapse(stride)
+                start, start_way = system.state, self._way
+        record.plateau = None
+        record.keep()
 
-            unbalance = system.unbalance()
-            if fraction == 1 and arrives:
-                if system.relative(unbalance) < BALANCED * (1 + idle):
-                    record.plateau = None
-                    return record.keep()
-                self.tolerance /= 10  # what is left is overshoot, which must not breed more
-            elif fraction == 1 and self._is_mechanism(change, unbalance):
-                self._collapse(change)
+    def _advance(self, stride: float) -> bool:
+        """One iteration. Returns whether it reached the end of the leg, or of a stride of zero."""
+        system, record = self.record.system, self.record
+        self._guard()
+        self._idle += 1
+        if (trial := self._trial(stride)) is None:
+            return False
+        change, arrives, most = trial
+        plateau = None if arrives or not stride else self._plateau(change)
+        fraction, changed = system.step(change, self.tolerance, most)
+        record.plateau = plateau if plateau and fraction else record.plateau
+        record.touch(changed)
+        self.rest -= fraction * self._along(change.multipliers)
+        self._way += fraction * self._work(change)
+        if record.commit(keep=self._way > self._kept_at + self._stride / 5):
+            self._kept_at = self._way
+        if self._way > self._furthest + self._stride / 1000:
+            self._furthest, self._idle = self._way, 0
+        return fraction == 1 and (arrives or not stride)
+
+    def _is_balanced(self, within: float) -> bool:
+        system = self.record.system
+        if system.relative(system.unbalance()) < within * (1 + self._idle):
+            return True
+        self.tolerance /= 10  # what is left is overshoot, which must not breed more
+        return False
 
     def _along(self, multipliers: Floats) -> float:
         return float(multipliers @ self.direction / (self.direction @ self.direction))
@@ -97,28 +111,33 @@ class Leg:
         first = np.inf if self.scale.load == np.inf else self.scale.load * self.scale.compliance
         return share * max(first, self._way)
 
-    def _trial(self, unbalance: tuple[Floats, Floats]) -> tuple[State, bool, float] | None:
+    def _trial(self, stride: float) -> tuple[State, bool, float] | None:
         """A change, whether it ends the leg, and the most of it to take. None to try again."""
         system = self.record.system
-        factors = system.factorise(axial=system.state)
+        unbalance, factors = system.unbalance(), system.factorise(axial=system.state)
         is_unstable = system.sway and not factors.is_definite
         if is_unstable:
             # A mechanism that P-delta would drive is barred if one of its hinges unloads.
-            first_order = system.respond(
-                system.factorise(), self.direction, unbalance, coupled=False
-            )
-            if system.release(self._sized(*first_order)[0], self.tolerance):
+            if system.release(self._first_order(stride), self.tolerance):
                 return None
             self._pass_the_peak()
-        change, arrives = self._sized(*system.respond(factors, self.direction, unbalance))
+        change, arrives = self._sized(*system.respond(factors, self.direction, unbalance), stride)
         return (
             change,
             arrives,
             system.until_buckling(change) if system.sway and not is_unstable else 1.0,
         )
 
-    def _sized(self, correction: State, unit: State) -> tuple[State, bool]:
-        moved, per_load, stride = self._work(correction), self._work(unit), self._stride
+    def _first_order(self, stride: float) -> State:
+        """The trial if the axial forces gave no stiffness, and took none away."""
+        system = self.record.system
+        changes = system.respond(
+            system.factorise(), self.direction, system.unbalance(), coupled=False
+        )
+        return self._sized(*changes, stride)[0]
+
+    def _sized(self, correction: State, unit: State, stride: float) -> tuple[State, bool]:
+        moved, per_load = self._work(correction), self._work(unit)
         if self.control is None:
             wanted = self.rest
             arrives = wanted < np.inf and moved + wanted * per_load <= stride
@@ -139,34 +158,42 @@ class Leg:
         is_flat = self._along(change.multipliers) < NEARLY_FLAT * abs(load)
         return record.now() if is_flat and not record.plateau and not self.control else None
 
-    def _is_mechanism(self, change: State, unbalance: tuple[Floats, Floats]) -> bool:
+    def _is_mechanism(self, stride: State) -> bool:
         system = self.record.system
         load = max(abs(self._along(system.state.multipliers)), self.scale.load / 100)
         # Where the displacement is absurdly many times the elastic one, a greater gain is none.
         flat = FLAT * np.clip(self._way / self.scale.compliance / load / 100, 1, 1000)
-        return bool(
-            abs(self._along(change.multipliers)) < flat * load
-            and system.relative(unbalance) < 10 * flat
-            and not system.yielding.closing(system.trial)
+        flat = load * max(flat, self._flat)
+        return abs(self._along(stride.multipliers)) < flat and bool(
+            system.reserve(stride) < flat * self._work(stride)
         )
 
     def _collapse(self, change: State) -> None:
         """End the run, unless the mechanism carries the controlled place on to its target."""
         system, record, goes_on = self.record.system, self.record, False
         if self.control is not None:
-            gained = (
-                np.sign(self.control.to_go(system.state)) * self.control.row @ change.displacement
+            row, elastic = self.control.row, self.scale.response.displacement
+            gained = np.sign(self.control.to_go(system.state)) * (row @ change.displacement)
+            goes_on = (
+                gained / self._work(change) > FOLLOWS * abs(row @ elastic) / self.scale.compliance
             )
-            goes_on = gained > 1e-4 * largest(change.displacement)
-        if record.collapse is None or not goes_on:
+        while not goes_on and not (self._advance(0.0) and self._is_balanced(10 * FLAT)):
+            pass
+        if record.collapse is None or not (goes_on or system.sway):
             record.collapse, record.mechanism = system.state.multipliers, change
         carried = largest(system.state.multipliers[self.direction != 0]) / largest(self.direction)
         if goes_on:
             return
-        if carried < 10 * FLAT * self.scale.load and not system.yielding.flows_in(system.trial):
+        if carried < 10 * FLAT * self.scale.load and not system.yielding.flows_in(
+            system.rates(change)
+        ):
             record.collapse = None
             raise Ended(Ending.UNSTABLE)
         message = "The mechanism takes the monitored place no further." if self.control else ""
+        if system.sway and not self.control:
+            message = (
+                "A mechanism has formed. What tension adds at large displacements is not counted."
+            )
         raise Ended(Ending.COLLAPSED, message)
 
     def _pass_the_peak(self) -> None:
@@ -177,12 +204,12 @@ class Leg:
         if self.control is None:
             raise Ended(Ending.COLLAPSED, "The frame loses its stability under P-delta.")
 
-    def _guard(self, idle: int) -> None:
+    def _guard(self) -> None:
         system, state = self.record.system, self.record.system.state
         is_endless = self.rest == np.inf and self.control is None
         if is_endless and self._along(state.multipliers) > UNLIMITED * self.scale.load:
             raise Ended(Ending.NO_COLLAPSE)
-        if idle > PATIENCE + len(system.yielding.side) or not np.isfinite(state.forces.sum()):
+        if self._idle > PATIENCE + len(system.yielding.side) or not np.isfinite(state.forces.sum()):
             cause = "the frame snaps back" if system.sway else "look for extreme stiffnesses"
             raise Ended(Ending.STOPPED, f"The events make no more headway: {cause}.")
         if system.sway and system.sway.greatest_turn(state) > GREATEST_TURN:

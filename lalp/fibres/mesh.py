@@ -206,6 +206,13 @@ class Mesh:
         return self.samples(at.member, at.position, at.after_load, at.length, at.kind)
 
     @cached_property
+    def strength(self) -> Floats:
+        """(station, N or M): the greatest that each can carry."""
+        return np.asarray(
+            np.array([kind.strength for kind in self.members.kinds])[self.stations.kind]
+        )
+
+    @cached_property
     def quadrature(self) -> Samples:
         """Points that integrate the elastic strains along the members exactly."""
         at = self.stations.take(~self.stations.in_joint)

@@ -86,7 +86,7 @@ class Record:
         count = len(mesh.stations)
         self._yielded, self._hinged = np.zeros(count, bool), np.zeros(count, bool)
         self._hinge_forces, self._hinge_step = np.zeros((count, 2)), np.zeros(count, int)
-        self._strength = np.array([k.strength for k in mesh.members.kinds])[mesh.stations.kind]
+        self._strength = mesh.strength
         self._last, self._conjugate = self.system.state, self.system.state.multipliers
         self._pending: list[Ints] = []
         self._reported = time.monotonic()
@@ -145,7 +145,8 @@ class Record:
         return self.plateau
 
     def _note_events(self) -> bool:
-        system, step = self.system, len(self.states)
+        system = self.system
+        step = len(self.states) - (self.states[-1] is system.state)
         awake, soft = system.flexibility.awake, system.flexibility.softness <= HINGE
         forces = system.section_forces(system.state).reshape(-1, 2)
         changed = np.concatenate([*self._pending, np.zeros(0, int)])

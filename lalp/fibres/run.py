@@ -40,7 +40,7 @@ def monitor_row(mesh: Mesh, monitor: Monitor) -> Floats:
 
 
 def _follow_path(record: Record, scales: Scales, options: History, row: Floats | None) -> None:
-    system, tolerance = record.system, options.tolerance
+    system, tolerance = record.system, options.event_tolerance
     dead, live = np.eye(len(system.state.multipliers))[:2]
     if not options.path:
         Leg(record, live, scales.of(live), tolerance).follow()
@@ -70,7 +70,7 @@ def run(model: Frame, mesh: Mesh) -> Run:
         row = monitor_row(mesh, options.monitor)
     ending, message, under_dead_load = Ending.COMPLETED, "", True
     try:
-        Leg(record, dead, scales.of(dead), options.tolerance, rest=1.0).follow()
+        Leg(record, dead, scales.of(dead), options.event_tolerance, rest=1.0).follow()
         record.start, under_dead_load = len(record.states) - 1, False
         if newmark:
             newmark.run(row)

@@ -24,7 +24,7 @@ class Scales:
         self._responses = [system.respond(factors, row, unbalance)[1] for row in patterns]
         self._compliance = np.array([system.conjugate(state) for state in self._responses])
         at = mesh.stations
-        strength = np.array([kind.strength for kind in mesh.members.kinds])[at.kind]
+        strength = mesh.strength.copy()
         if system.sway:
             length = mesh.structure.length[at.member]
             buckling = np.pi**2 / mesh.sections.flexibility[:, 1, 1] / length**2

@@ -161,14 +161,29 @@ class System:
         correction, unit = (State(*column) for column in columns)
         return correction, unit
 
+    def rates(self, change: State) -> Floats:
+        """The change in the strain of each sub-fibre."""
+        change = self.padded(change)
+        strains = self.flexibility.elastic @ self.section_forces(change) + change.inelastic
+        return self.yielding.rates(strains.reshape(-1, 2))
+
+    def reserve(self, change: State) -> float:
+        """The most that the frame could resist in a change, less the work of its stresses."""
+        mesh, sections = self.mesh, self.mesh.sections
+        forces = sections.forces(change.forces, change.multipliers)
+        strains = np.abs(sections.flexibility @ forces[..., None])[..., 0]
+        strains[self.flexibility.awake] = 0.0
+        strength = np.where(np.isfinite(mesh.strength), mesh.strength, 0.0)
+        asleep = 2 * float(sections.length @ (strains * strength).sum(axis=1))
+        return asleep + self.yielding.reserve(self.rates(change))
+
     def step(self, change: State, tolerance: float, most: float = 1.0) -> tuple[float, Ints]:
         """Take a change as far as its events allow. Returns the fraction, and the sections hit."""
         self.iterations += 1
-        state, sections, yielding = self.state, self.flexibility, self.yielding
+        state, yielding = self.state, self.yielding
         while True:
-            strains = sections.elastic @ self.section_forces(change) + change.inelastic
-            self.trial = most * yielding.rates(strains.reshape(-1, 2))
-            events = yielding.events(self.trial, tolerance)
+            trial = self.rates(change) if most == 1 else most * self.rates(change)
+            events = yielding.events(trial, tolerance)
             reached = self.state.plus(most * events.fraction, change)
             woken = self._watch.due(
                 (state.forces, state.multipliers), (reached.forces, reached.multipliers)
@@ -184,16 +199,15 @@ class System:
             # Changing a random few at a time cannot cycle for ever, as changing them all can.
             keep = self._random.integers(1, max(len(crossing) // 2, 1) + 1)
             crossing = self._random.permutation(crossing)[:keep]
-        self.state = reached
-        changed = yielding.advance(self.trial, events.fraction, crossing)
+        fraction = 0.0 if self._null_steps else events.fraction
+        self.state = reached if fraction else self.state
+        changed = yielding.advance(trial, fraction, crossing)
         self.refresh(changed)
-        return most * events.fraction, changed
+        return most * fraction, changed
 
     def release(self, change: State, tolerance: float) -> bool:
         """Make elastic the sub-fibres that a change would unload at once, if there are any."""
-        sections, yielding = self.flexibility, self.yielding
-        strains = sections.elastic @ self.section_forces(change) + change.inelastic
-        trial = yielding.rates(strains.reshape(-1, 2))
+        yielding, trial = self.yielding, self.rates(change)
         events = yielding.events(trial, tolerance)
         unloading = events.crossing[yielding.side[events.crossing] != 0]
         if events.fraction > NULL_STEP or not len(unloading):

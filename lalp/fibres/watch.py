@@ -6,7 +6,7 @@ from lalp.arrays import Floats, Ints
 from lalp.fibres.flexibility import spread_matrix
 from lalp.fibres.mesh import Mesh
 
-NEAR_YIELD = 0.85  # sections are woken in batches
+NEAR_YIELD = 0.93  # sections are woken in batches
 
 
 class Watch:

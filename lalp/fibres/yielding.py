@@ -12,6 +12,7 @@ from lalp.arrays import Bools, Floats, Ints, largest, matches
 from lalp.fibres.sections import FibreSection, SubFibres
 
 WEAK_SIDE = 0.05  # of the stronger side: the least strength that the tolerance is a share of
+WHOLE_SECTION = 0.05  # of the tolerance, for a hinge or a spring: a fibre is but one of many
 RATE_ITERATIONS = 50
 
 
@@ -49,11 +50,13 @@ class Yielding:
         self.first = np.cumsum(self.counts) - self.counts
         self.owner = np.repeat(np.arange(len(self.counts)), self.counts)
         self._stiffness = fibres.modulus * fibres.area
+        self._weight = self._stiffness * self._length
         self._arms = np.array([fibres.stretch, fibres.lever]) * self._stiffness
         self._kept = (
             np.where(fibres.least == 0, -np.inf, fibres.least),
             np.where(fibres.most == 0, np.inf, fibres.most),
         )
+        self._opens = not (fibres.least.all() and fibres.most.all())
         self._viscous = np.isfinite(fibres.gamma)
         self._low, self._high = fibres.least.copy(), fibres.most.copy()
         self._set_branches(np.flatnonzero(self.side))
@@ -107,14 +110,16 @@ class Yielding:
         return Events(float(fraction), rows[exact <= fraction])
 
     def _yield_strain(self, rows: Ints) -> Floats:
-        weak, strong = np.sort([self.fibres.most[rows], -self.fibres.least[rows]], axis=0)
-        return np.asarray(
-            np.where(np.isinf(strong), np.maximum(weak, 1e-9), np.maximum(weak, WEAK_SIDE * strong))
-        )
+        """The strain that the tolerance is a share of."""
+        fibres = self.fibres
+        weak, strong = np.sort([fibres.most[rows], -fibres.least[rows]], axis=0)
+        least = np.where(np.isinf(strong), 1e-9, WEAK_SIDE * strong)
+        is_whole = (fibres.stretch[rows] == 0) | (fibres.lever[rows] == 0)
+        return np.asarray(np.maximum(weak, least) * np.where(is_whole, WHOLE_SECTION, 1.0))
 
     def advance(self, trial: Floats, fraction: float, crossing: Ints) -> Ints:
         """Move, and change the branch of the given sub-fibres. Returns the sections changed."""
-        self.strain += fraction * trial
+        self.strain = self.strain + fraction * trial
         self.side[crossing] = (self.side[crossing] + np.sign(trial[crossing])).clip(-1, 1)
         self._set_branches(crossing)
         self._update_stresses()
@@ -122,18 +127,20 @@ class Yielding:
 
     def commit(self) -> float:
         """Make the plastic strains permanent. Returns the energy that they dissipated."""
-        kept = np.minimum(np.maximum(self.strain, self._kept[0]), self._kept[1])
+        kept = self.elastic_strain
+        if self._opens:
+            kept = np.minimum(np.maximum(self.strain, self._kept[0]), self._kept[1])
         if self.has_rate:
             kept = np.where(self._viscous_share > 0, self.elastic_strain, kept)
         slip, self.strain = self.strain - kept, kept
-        return float((slip * self.elastic_strain) @ (self._stiffness * self._length))
+        return float((slip * self.elastic_strain) @ self._weight)
 
     def begin_step(self, duration: float) -> None:
         self.duration = duration
         self._update_stresses()
 
     def stored_energy(self) -> float:
-        return float(self.elastic_strain**2 @ (self._stiffness * self._length)) / 2
+        return float(self.elastic_strain**2 @ self._weight) / 2
 
     def _flowing(self, rows: Ints | slice) -> Bools:
         side, fibres = self.side[rows], self.fibres
@@ -151,10 +158,11 @@ class Yielding:
         """Whether yielding takes a real part in a motion."""
         return largest(trial[self._flowing(slice(None))]) > 1e-4 * largest(trial)
 
-    def closing(self, trial: Floats) -> bool:
-        """Whether an open sub-fibre is closing, so that it will come to bear."""
-        strain = np.where(self.strain != self.elastic_strain, self.strain, 0.0)
-        return bool(np.any((strain * trial < 0) & (np.abs(trial) > 1e-4 * largest(trial))))
+    def reserve(self, trial: Floats) -> float:
+        """The most that the limited sub-fibres could resist, less the work of their stresses."""
+        limit = np.where(trial > 0, self.fibres.most, self.fibres.least)
+        room = np.where(np.isfinite(limit), limit - self.elastic_strain, 0.0)
+        return float((room * trial) @ self._weight)
 
     def _set_branches(self, rows: Ints) -> None:
         side, least, most = self.side[rows], self.fibres.least[rows], self.fibres.most[rows]

@@ -85,8 +85,8 @@ def _path(value: Any) -> tuple[float, ...] | tuple[Mapping[str, float], ...]:
 
 
 def _tolerance(value: float) -> float:
-    if not 1e-9 <= value <= 0.2:
-        raise Fault(f"{value:g} is out of range; give a share of the yield stress, 1e-9 to 0.2")
+    if not 1e-9 <= value <= 1:
+        raise Fault(f"{value:g} is out of range; give a share of the yield stress, 1e-9 to 1")
     return value
 
 
@@ -113,7 +113,12 @@ class History(Spec):
     fibres: Annotated[int, count(2000, least=2)] = 40
     segments: Annotated[int, count(1000)] = 16
     elements: Annotated[int, count(1000)] | None = None
-    tolerance: Annotated[Number, AfterValidator(_tolerance)] = 1e-3
+    tolerance: Annotated[Number, AfterValidator(_tolerance)] | None = None
+
+    @property
+    def event_tolerance(self) -> float:
+        """A peak under P-delta is passed with the overshoot in it. A time step ends with none."""
+        return self.tolerance or (0.5 if self.in_time else 0.002 if self.p_delta else 0.02)
 
     @property
     def in_time(self) -> bool:

@@ -166,3 +166,15 @@ def reordered(source, seed):
         source[key] = {str(name): source[key][name] for name in rng.permutation(list(source[key]))}
     source["loads"] = source["loads"][::-1]
     return source
+
+
+def with_stiffness(source):
+    """A random frame with all that a history needs."""
+    source = copy.deepcopy(source)
+    for section in source["sections"].values():
+        if "Mp" in section:
+            section |= {"EI": 150 * section["Mp"], "EA": 1e4 * section["Mp"]}
+        elif "Np" in section:
+            section["EA"] = 900 * section["Np"]
+    source["materials"]["concrete"]["E"] = 30e6
+    return source

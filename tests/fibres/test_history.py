@@ -1,0 +1,218 @@
+import csv
+import json
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+import lalp
+from lalp.fibres import flexibility
+from lalp.fibres.laws import multilinear
+from lalp.frames.curves import both_sides
+from tests.frames.builders import (
+    STEEL,
+    beam,
+    chain,
+    in_other_units,
+    moved,
+    random_frame,
+    reordered,
+    with_stiffness,
+)
+
+HINGED = {"Mp": 100, "EI": 1e4, "EA": 1e6}
+UNIFORM = [{"distributed": [0, -1]}]
+
+
+def factor(source, **options):
+    return lalp.history(lalp.Frame(**source), **options).collapse_factor
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_random_frames_collapse_at_the_factor_of_the_programmes(seed):
+    frame = lalp.Frame(**with_stiffness(random_frame(seed, shaped=seed % 4 == 0)))
+    found = lalp.history(frame)
+    if found.status == "fails-under-dead-load":
+        assert found.limit.upper < 0
+    else:
+        assert found.collapse_factor == approx(found.limit.upper, rel=0.005)
+        assert found.energy_error < 1e-3
+
+
+def test_the_error_falls_with_the_discretisation():
+    frame = lalp.Frame(**with_stiffness(random_frame(8, shaped=True)))
+    exact = lalp.solve(frame).upper
+    settings = [(1, 4, 0.1), (6, 16, 0.02), (48, 120, 0.002)]
+    errors = [
+        abs(lalp.history(frame, segments=s, fibres=f, tolerance=t).collapse_factor / exact - 1)
+        for s, f, t in settings
+    ]
+    assert errors == sorted(errors, reverse=True) and errors[-1] < 1e-4
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 50), st.floats(-170, 170), st.sampled_from([1e-3, 1e6]))
+def test_units_origin_and_order_change_nothing(seed, angle, force):
+    source = with_stiffness(random_frame(seed, dead=False))
+    expected = approx(factor(source), rel=1e-5)
+    assert factor(moved(source, angle, (1e4, -300))) == expected
+    assert factor(reordered(source, seed)) == expected
+    other = in_other_units(source, force, 1000)
+    for section in other["sections"].values():
+        section |= {k: section[k] * force * n for k, n in (("EA", 1), ("EI", 1e6)) if k in section}
+    assert factor(other) == expected
+
+
+@pytest.mark.parametrize("stiffness", [{"EA": 1e18}, {"EI": 1e16}, {"EI": 1.0}, {"EA": 100.0}])
+def test_extreme_stiffness_does_not_change_collapse(stiffness):
+    source = lalp.load(lalp.example("portal")).to_dict()
+    source["sections"]["beam"] = source["sections"]["steel"] | stiffness
+    source["members"]["BC"]["section"] = "beam"
+    assert factor(source) == approx(1.850632683, rel=1e-3)
+
+
+def test_the_floor_of_the_matrix_is_in_no_result(monkeypatch):
+    frame = lalp.load(lalp.example("trapezoid"))
+    for floor in (1e-6, 1e-9):
+        monkeypatch.setattr(flexibility, "FLOOR", floor)
+        assert lalp.history(frame).collapse_factor == approx(40 / 3 / 5**0.5, rel=1e-8)
+
+
+def test_a_cantilever_of_a_hundred_members():
+    points = [(x / 10, 0) for x in range(101)]
+    found = lalp.history(
+        chain(points, {"n0": "fixed"}, [{"node": "n100", "force": [0, -1]}], HINGED)
+    )
+    assert found.collapse_factor == approx(10, rel=1e-5)
+    assert found.curve.deflection[-1] == approx(-10 * 1000 / 3e4, rel=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_cycles_below_collapse_end_in_a_self_stress_within_the_limits(seed):
+    frame = lalp.Frame(**with_stiffness(random_frame(seed, shaped=seed % 2 == 1, dead=False)))
+    most = lalp.history(frame).collapse_factor
+    found = lalp.history(frame, path=[0.97 * most, 0], cycles=2)
+    assert found.status == "completed" and found.curve.factor[-1] == approx(0, abs=1e-9)
+    assert np.sum([r[:2] for r in found.reactions.values()], axis=0) == approx([0, 0], abs=1e-5)
+    assert np.diff(found.energy["plastic"]).min() > -1e-9 and found.energy_error < 1e-3
+    beyond = lalp.history(frame, path=[1.01 * most, 0])
+    assert (beyond.status, beyond.collapse_factor) == ("collapsed", approx(most, rel=1e-3))
+
+
+def test_a_slack_tie_must_be_pulled_straight_before_it_bears():
+    source = lalp.load(lalp.example("braced-truss")).to_dict()
+    for section in source["sections"].values():
+        section["EA"] = 1e5
+    control = {"control": "displacement", "monitor": {"node": "E", "direction": "x"}}
+    found = lalp.history(lalp.Frame(**source), path=[0.1, 0.03, 0.1], **control)
+    assert found.collapse_factor == approx(1.6) and found.curve.factor[-1] == approx(1.6)
+    assert found.section("BC", 0).axial == approx(0, abs=1e-5)
+
+
+@given(st.lists(st.floats(0.05, 0.9), min_size=1, max_size=4), st.floats(0.1, 3))
+def test_sub_fibres_add_up_to_the_curve(softening, asymmetry):
+    strains = np.arange(1, len(softening) + 1) * 1e-3
+    stresses = np.cumsum(np.cumprod(softening)) * 200
+    curve = [
+        *zip(strains, stresses, strict=True),
+        *zip(-strains, -asymmetry * stresses, strict=True),
+    ]
+    law, points = multilinear(both_sides(curve)), np.array(both_sides(curve))
+    strain = np.linspace(-0.006, 0.006, 37)
+    total = np.clip(strain[:, None], law.least, law.most) @ law.modulus
+    assert total == approx(np.interp(strain, *points.T), abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("frame", "status"),
+    [
+        (beam("pinned", None, UNIFORM, section=HINGED), "unstable"),
+        (beam("pinned", "roller", UNIFORM, section={"Np": 5, "EA": 1e3}), "unstable"),
+        (
+            beam("fixed", None, [{**UNIFORM[0], "dead": True}], length=20, section=HINGED),
+            "fails-under-dead-load",
+        ),
+        (beam("fixed", None, [{"distributed": [1, 0]}], section=HINGED), "no-collapse"),
+        (beam("fixed", None, [], section=HINGED), "no-collapse"),
+    ],
+)
+def test_endings_with_no_factor(frame, status):
+    found = lalp.history(frame)
+    assert (found.status, found.collapse_factor) == (status, None) and found.message
+    assert json.dumps(found.to_dict(), allow_nan=False) and found.plot().axes and repr(found)
+    assert lalp.crosscheck(frame).agrees
+
+
+def test_a_frame_that_is_free_in_a_way_that_the_loads_do_not_drive():
+    found = lalp.history(beam("roller", "roller", UNIFORM, section=HINGED))
+    assert found.collapse_factor == approx(8) and "move freely" in found.warnings[0]
+    assert found.displacement("n0")[:, 0] == approx(0, abs=1e-6)
+
+
+def test_displacement_control_reports_a_mechanism_that_leaves_its_place_behind():
+    frame = lalp.load(lalp.example("portal"), wind=2)
+    control = {"control": "displacement", "monitor": {"node": "B", "direction": "x"}}
+    found = lalp.history(frame, path=[1.0], **control)
+    assert (found.status, found.collapse_factor) == ("collapsed", approx(2.5, rel=1e-3))
+
+
+def test_a_mechanism_with_no_mass_collapses_in_time():
+    found = lalp.history(beam("pinned", "roller", UNIFORM, section=HINGED), pulse=[[0, 0], [1, 10]])
+    assert found.status == "collapsed" and found.curve.factor[-1] == approx(8, abs=0.03)
+
+
+def test_a_time_limit_returns_what_was_done():
+    found = lalp.history(lalp.example("blast-beam"), time_limit=1e-9)
+    assert found.status == "stopped" and "time limit" in found.message
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"sections": {"s": {"Mp": 1}}}, "sections.s.EI: this is missing"),
+        ({"materials": {"steel": {"yield_stress": 1}}}, "materials.steel.E: this is missing"),
+        ({"materials": {"steel": {"curve": [[1, 1], [2, 1], [3, 2]]}}}, "grows steeper at 2"),
+        ({"materials": {"steel": {"E": 9, "curve": [[1, 1]]}}}, "starts at a slope of 1"),
+        ({"joints": {"j": {"curve": [[1, 2], [2, 1]]}}}, "softens"),
+        ({"history": {"control": "displacement", "path": [1]}}, "history.monitor"),
+        ({"history": {"path": [1], "duration": 2}}, "use pulse"),
+        ({"history": {"pulse": [[1, 0], [0, 1]]}}, "in order of time"),
+        ({"history": {"pulse": "absent.csv"}}, "history.pulse: absent.csv: cannot read"),
+        ({"history": {"ground": {"acceleration": [[0, 1], [1, 1]]}}}, "no mass to shake"),
+        ({"history": {"path": [{"W": 1}]}}, "no case of live load 'W'"),
+        ({"history": {"monitor": {"member": "m0", "at": 11, "direction": "y"}}}, "off the member"),
+        ({"history": {"pulse": [[0, 1], [1, 1]], "time_step": 1e-9}}, "history.time_step"),
+        ({"history": {"segments": 2.5}}, "whole number"),
+    ],
+)
+def test_refusals(change, message):
+    section = {"shape": "circle", "d": 0.1, "material": "steel"}
+    source = beam("fixed", "fixed", UNIFORM, section=section, materials=STEEL).to_dict()
+    with pytest.raises(lalp.ModelError, match=message):
+        lalp.history(lalp.Frame(**source | change))
+
+
+def test_a_record_is_read_from_beside_the_model_and_travels_with_it(tmp_path):
+    source = chain([(0, 0), (0, 4)], {"n0": "fixed"}, [], HINGED, masses={"n1": 10}).to_dict()
+    source["history"] = {"ground": {"acceleration": "quake.csv"}}
+    (tmp_path / "model.json").write_text(json.dumps(source))
+    (tmp_path / "quake.csv").write_text("Station 7\nt;a\n0;0\n0,5;2,5\n1;0\n", encoding="utf-16")
+    model = lalp.load(tmp_path / "model.json")
+    assert model.to_dict()["history"]["ground"]["acceleration"] == [[0, 0], [0.5, 2.5], [1, 0]]
+    assert lalp.history(model).hinges
+
+
+@pytest.mark.parametrize(
+    "name", ["steel-building", "semi-rigid-cyclic", "blast-beam", "three-bars"]
+)
+def test_results_print_plot_export_and_pickle(name, tmp_path):
+    found = lalp.history(lalp.example(name))
+    content = json.loads(json.dumps(found.to_dict(), allow_nan=False))
+    assert pickle.loads(pickle.dumps(found)).to_dict() == content
+    assert found.plot().axes and found.model.title in repr(found)
+    found.to_csv(tmp_path / "out.csv")
+    rows = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
+    assert [float(row["deflection"]) for row in rows] == content["curve"]["deflection"]
