@@ -54,10 +54,12 @@ def test_hardening_rate_and_p_delta_are_set_aside():
     assert all(word in " ".join(found.notes) for word in ("Hardening", "rate", "P-delta"))
 
 
-@pytest.mark.parametrize(("dead", "note"), [(11.647, "refined"), (11.65, "magnifies")])
-def test_a_dead_load_near_collapse_is_no_alarm(dead, note):
+@pytest.mark.parametrize(
+    ("dead", "segments", "note"), [(9, 1, "refined"), (11.65, 16, "magnifies")]
+)
+def test_discretisation_is_no_alarm(dead, segments, note):
     loads = [{"distributed": [0, -dead], "dead": True}, {"distributed": [0, -1]}]
-    found = lalp.crosscheck(beam("fixed", "roller", loads))
+    found = lalp.crosscheck(beam("fixed", "roller", loads), segments=segments)
     assert found.agrees and note in " ".join(found.notes)
 
 

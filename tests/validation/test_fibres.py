@@ -135,11 +135,11 @@ def test_a_joint_turned_at_a_rate():
 
 def test_clamped_beam_given_a_velocity_tends_to_the_rigid_plastic_deflection():
     errors = []
-    for stiffness in (1e4, 4e5):
+    for stiffness, step in ((1e4, 5e-5), (4e6, 4e-6)):
         section = {"Mp": 100, "EI": stiffness, "mass": 0.1}
-        history = {"initial_velocity": [{"member": "m0", "velocity": [0, -20]}], "elements": 24}
+        history = {"initial_velocity": [{"member": "m0", "velocity": [0, -20]}], "segments": 1}
         frame = beam("fixed", "fixed", [], length=4, section=section)
-        found = lalp.history(frame, duration=0.022, time_step=1e-5, **history)
+        found = lalp.history(frame, duration=0.022, time_step=step, **history)
         turned = max(hinge.rotation_demand for hinge in found.hinges if hinge.node)
         errors.append(abs(found.curve.deflection).max() / (0.1 * 20**2 * 2**2 / 600) - 1)
         assert turned > 0 and found.energy_error < 0.05
