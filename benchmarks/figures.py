@@ -24,6 +24,7 @@ if __name__ == "__main__":
         save_figure(lalp.solve(lalp.example(name)).plot(), IMAGES / f"{name}.png")
     save_figure(lalp.mechanisms(lalp.example("trapezoid")).plot(), IMAGES / "trapezoid.png")
     save_figure(lalp.history(lalp.example("steel-building")).plot(), IMAGES / "history.png")
+    save_figure(lalp.history(lalp.example("solid-with-slider")).plot(), IMAGES / "slider.png")
     wedge = lalp.solve(lalp.load(lalp.example("gallery"), N0=50), method="blocks")
     save_figure(wedge.plot(), IMAGES / "gallery-blocks.png")
     save_figure(lalp.solve(lalp.example("prandtl")).plot(), IMAGES / "prandtl.png")

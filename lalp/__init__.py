@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from lalp.errors import LalpError, ModelError, VerificationError
 
 if TYPE_CHECKING:
-    from lalp import criteria
+    from lalp import criteria, rheology
     from lalp.api import crosscheck, history, load, load_result, mechanisms, solve, verify
     from lalp.files.examples import example, examples
     from lalp.frames.model import Frame
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from lalp.masonry.model import Masonry, arch
     from lalp.prisms.model import Prism
     from lalp.results import Result
+    from lalp.rheology.model import Rheology
 
 __version__ = "0.1.0"
 
@@ -27,6 +28,7 @@ __all__ = [
     "ModelError",
     "Prism",
     "Result",
+    "Rheology",
     "VerificationError",
     "arch",
     "criteria",
@@ -37,6 +39,7 @@ __all__ = [
     "load",
     "load_result",
     "mechanisms",
+    "rheology",
     "solve",
     "verify",
 ]
@@ -51,12 +54,13 @@ _MODULES = {
     "masonry.model": ("Masonry", "arch"),
     "prisms.model": ("Prism",),
     "results": ("Result",),
+    "rheology.model": ("Rheology",),
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name == "criteria":
-        return import_module("lalp.criteria")
+    if name in ("criteria", "rheology"):
+        return import_module(f"lalp.{name}")
     for module, names in _MODULES.items():
         if name in names:
             return getattr(import_module(f"lalp.{module}"), name)

@@ -2,7 +2,7 @@
 
 import os
 import pathlib
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, cast, overload
 
 from lalp.errors import ModelError, VerificationError
 from lalp.files.models import naming_file, read_source
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from lalp.frames.combination import Mechanisms
     from lalp.frames.model import Frame
     from lalp.frames.result import FrameResult
+    from lalp.rheology.model import Rheology
+    from lalp.rheology.result import RheologyHistory
 
 Path = str | os.PathLike[str]
 
@@ -49,7 +51,8 @@ def _as_frame(model: Model | Path, options: dict[str, Any], job: str) -> "Frame"
 
     model = _as_model(model, {})
     if not isinstance(model, Frame):
-        raise ModelError(f"kind: '{job}' is for frames, not a {model.kind} model; use solve")
+        use = "history" if model.kind == "rheology" else "solve"
+        raise ModelError(f"kind: '{job}' does not apply to a {model.kind} model; use {use}")
     analysis = {k: v for k, v in options.items() if k in model.analysis.known_keys()}
     rest = {key: value for key, value in options.items() if key not in analysis}
     if job not in ("history", "crosscheck"):
@@ -76,8 +79,21 @@ def mechanisms(
     return analyse(_as_frame(model, options, "mechanisms"), combination)
 
 
-def history(model: Model | Path, /, **options: Any) -> "FrameHistory":
-    """Follow a frame event by event. Keywords override its [history] and [analysis]."""
+@overload
+def history(model: "Frame", /, **options: Any) -> "FrameHistory": ...
+@overload
+def history(model: "Rheology", /, **options: Any) -> "RheologyHistory": ...
+@overload
+def history(model: Model | Path, /, **options: Any) -> "FrameHistory | RheologyHistory": ...
+def history(model: Model | Path, /, **options: Any) -> "FrameHistory | RheologyHistory":
+    """Follow a frame or a rheological network. Keywords override [history] and [analysis]."""
+    model = _as_model(model, {})
+    if model.kind == "rheology":
+        from lalp.rheology import analysis
+
+        if options.keys() & {"stress", "strain"}:
+            options = {"stress": None, "strain": None, "duration": None} | options
+        return analysis.history(cast("Rheology", model._with_history(options)))
     from lalp.fibres.analysis import history
 
     return history(_as_frame(model, options, "history"))

@@ -17,6 +17,7 @@ KINDS = {
     "plane-stress": ("lalp.ground", "Body"),
     "masonry": ("lalp.masonry", "Masonry"),
     "prism": ("lalp.prisms", "Prism"),
+    "rheology": ("lalp.rheology", "Rheology"),
 }
 BODY_METHODS = {"mesh": "lalp.continuum", "blocks": "lalp.blocks"}
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from lalp.arrays import Floats, largest
 from lalp.errors import listing
+from lalp.fibres.members import Members
 from lalp.fibres.mesh import Mesh
 from lalp.fibres.record import Ending, Energy, Record
 from lalp.fibres.result import Curve, Event, FrameHistory
@@ -18,6 +19,7 @@ from lalp.frames.history import Monitor
 from lalp.frames.model import Frame
 from lalp.frames.result import FrameResult
 from lalp.frames.shapes import Shape
+from lalp.frames.structure import Structure
 from lalp.schema import Fault
 from lalp.schema.spec import model_error
 from lalp.schema.types import FrozenDict
@@ -38,7 +40,7 @@ def history(model: Frame, limit: FrameResult | None = None) -> FrameHistory:
     combination = model.history.combination or next(iter(model.combinations), None)
     try:
         if model.history.combination is None and len(model.combinations) > 1:
-            Mesh.of(model, combination)  # what a history lacks is said before the wait
+            Members.of(model, Structure.of(model))  # what a history lacks is said before the wait
             limit = limit or limit_of(model)
             combination = limit.combination or combination
         done = run(model, Mesh.of(model, combination))
@@ -86,13 +88,20 @@ def _result(
         yielded[one.station] = one.step
 
     has_factor = record.collapse is not None and done.ending is not Ending.FAILS_UNDER_DEAD_LOAD
+    message = done.message or _explained(done, trace.mesh)
+    if record.collapse is not None and has_factor and len(model.history.cases) > 1:
+        factors = zip(model.history.cases, record.collapse[1:], strict=True)
+        message = f"It collapses at {', '.join(f'{k} = {v:.6g}' for k, v in factors)}. {message}"
+        has_factor = False
     result = FrameHistory(
         model=model,
         status=done.ending,
-        message=done.message or _explained(done, trace.mesh),
+        message=message.strip(),
         warnings=(),
         combination=combination,
-        collapse_factor=_factor(record) if has_factor else None,
+        collapse_factor=float(record.collapse[1])
+        if has_factor and record.collapse is not None
+        else None,
         monitor=monitor,
         curve=curve,
         events=tuple(events),
@@ -109,11 +118,6 @@ def _result(
         _last_state=last_state,
     )
     return replace(result, warnings=tuple(_warnings(result)))
-
-
-def _factor(record: Record) -> float:
-    assert record.collapse is not None
-    return float(max(record.collapse[1:], key=abs))
 
 
 def _flow(record: Record) -> Floats | None:
@@ -180,5 +184,12 @@ def _warnings(result: FrameHistory) -> Iterator[str]:
         yield "The frame has no mass that can move, so there is no inertia in this history."
     if options.in_time and not options.pulse and mesh.patterns.loading.magnitudes(1.0)[:, 1].any():
         yield "The live loads are not applied. Give a pulse, or make them dead."
+    opens = any(not (kind.fibres.most * kind.fibres.least).all() for kind in mesh.members.kinds)
+    damping = options.damping
+    if damping and damping.ratio and not damping.periods and (opens or options.p_delta):
+        yield (
+            "The damping ratio is met at the period of the uncracked frame, with taut ties and no"
+            " P-delta. The true period is longer, and is damped more: give damping its periods."
+        )
     if options.in_time and result.energy_error > POOR_BALANCE:
         yield f"{result.energy_error:.0%} of the energy is not accounted for; shorten time_step."

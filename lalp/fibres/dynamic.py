@@ -138,12 +138,17 @@ class Newmark:
         record.kinetic = float(self.mass @ self.velocity**2) / 2
         record.input += record.kinetic
         damped = np.zeros(len(self.mass))
+        # 2 gives the trapezoidal rule. A prescribed displacement would make that ring for ever at
+        # each corner, so its freedom takes 1: backward differences.
+        self._rule = rule = np.where(0 if control is None else control != 0, 1.0, 2.0)
         for index, duration in enumerate(np.diff(self.times).tolist(), 1):
             start, velocity = system.state, self.velocity
             self._step(index, duration, control)
             moved = system.state.displacement - start.displacement
-            self.velocity = 2 * moved / duration - velocity
-            acceleration = 2 * (self.velocity - velocity) / duration - self.acceleration
+            self.velocity = rule * moved / duration - (rule - 1) * velocity
+            acceleration = (
+                rule * (self.velocity - velocity) / duration - (rule - 1) * self.acceleration
+            )
             self.acceleration = acceleration * (self.mass > 0)
             self.velocity *= self.mass > 0
 
@@ -163,8 +168,10 @@ class Newmark:
         system, start, live = self.system, self.system.state, np.array([0.0, 1.0])
         system.yielding.begin_step(duration)
         system.refresh(np.zeros(0, int))
-        diagonal = self.mass * (4 / duration**2 + 2 * self.by_mass / duration)
-        carried = self.velocity * (4 / duration + self.by_mass) + self.acceleration
+        rule = self._rule
+        diagonal = self.mass * rule / duration * (rule / duration + self.by_mass)
+        carried = self.velocity * rule**2 / duration
+        carried += (rule - 1) * (self.by_mass * self.velocity + self.acceleration)
         force = self.mass * carried + self.shaken * self.shaking[index]
         viscous = self.by_stiffness / duration
         tolerance, full, fraction = self.options.event_tolerance, 0, 0.0

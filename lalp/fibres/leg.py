@@ -79,7 +79,9 @@ class Leg:
             return False
         change, arrives, most = trial
         plateau = None if arrives or not stride else self._plateau(change)
-        fraction, changed = system.step(change, self.tolerance, most)
+        fraction, changed = system.step(
+            change, self.tolerance / (1 if record.transitions else 10), most
+        )
         record.plateau = plateau if plateau and fraction else record.plateau
         record.touch(changed)
         self.rest -= fraction * self._along(change.multipliers)

@@ -11,6 +11,7 @@ from lalp.frames.fields import Forces
 from lalp.frames.loading import Loading
 from lalp.frames.model import Frame
 from lalp.frames.structure import Structure
+from lalp.schema import Fault
 
 
 @dataclass(frozen=True)
@@ -24,8 +25,11 @@ class Patterns:
         cls, model: Frame, structure: Structure, factors: Mapping[str, float] | None
     ) -> "Patterns":
         whole = Loading.of(model, structure, factors)
+        for case in (c for c in model.history.cases if factors is not None and c not in factors):
+            problem = f"the combination has no case '{case}'; name one that has, as combination"
+            raise Fault(problem, "history", "path")
         live = [
-            Loading.of(model, structure, {case: 1.0 if factors is None else factors.get(case, 0.0)})
+            Loading.of(model, structure, {case: 1.0 if factors is None else factors[case]})
             for case in model.history.cases
         ] or [whole]
         nothing = np.zeros((len(structure.length), 3))

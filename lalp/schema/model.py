@@ -14,7 +14,7 @@ from lalp.schema.spec import Fault, Spec, model_error, require
 from lalp.schema.types import PARAMETERS, FrozenDict, Positive, Table, keywords, read_number
 
 FORMAT = 1
-MAX_NESTING = 20
+MAX_NESTING = 60
 
 
 def _fraction(value: object) -> float:

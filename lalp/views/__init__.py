@@ -21,6 +21,8 @@ _VIEWS = {
     "BlocksResult": ("blocks", "result"),
     "Masonry": ("masonry", "model"),
     "MasonryResult": ("masonry", "result"),
+    "Rheology": ("rheology", "model"),
+    "RheologyHistory": ("rheology", "result"),
     "Prism": ("prism", "model"),
     "PrismResult": ("prism", "result"),
 }

@@ -102,7 +102,8 @@ def _plasticity(ax: Axes, result: FrameHistory) -> None:
     trace, curve, structure = result._trace, result.curve, result._structure
     drawing, at = Drawing(structure), trace.mesh.stations
     rows = np.flatnonzero(~at.in_joint)
-    moved = trace.deflection(rows, np.array([-1]))[0]
+    furthest = np.abs(curve.deflection).argmax(keepdims=True)
+    moved = trace.deflection(rows, furthest)[0]
     times = min(1.6 * drawing.unit / (largest(norm(moved)) or 1.0), 1e9)
     points = structure.point_on(at.member[rows], at.position[rows]) + times * moved
     drawing.members(ax, FAINT)
@@ -161,7 +162,7 @@ def _plasticity(ax: Axes, result: FrameHistory) -> None:
         if len(result.hinges) <= MOST_NUMBERED:
             label(ax, point, str(hinge.number), structure.normal[member] + inward, LIVE, gap=7)
     low, high = drawing.bounds
-    title = f"Spread of plasticity\n(displacements times {times:.3g})"
+    title = f"Spread of plasticity\n(greatest displacement, times {times:.3g})"
     frame_view(ax, low + 2 * drawing.unit, high - 2 * drawing.unit, title)
 
 

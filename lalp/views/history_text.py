@@ -30,6 +30,7 @@ def history_text(result: FrameHistory) -> Summary:
             f"Fibres  collapse factor {result.collapse_factor:.6g}: estimated {order}; no bound",
             f"        The factor multiplies {MULTIPLIES[result.model.analysis.factor]}.",
         ]
+        lines += ["        It is that of the loads reversed."] * (result.collapse_factor < 0)
     if not options.cases and not (options.in_time and not options.pulse):
         lines.append(f"Bounds  {headline(result.limit)}  (static, first order)")
     if result.combination is not None:
@@ -50,6 +51,7 @@ def history_text(result: FrameHistory) -> Summary:
 
 
 def _events(result: FrameHistory) -> Table:
+    factors = result.curve.cases or {"factor": result.curve.factor}
     rows = [
         [
             f"{event.kind} {event.number or ''}",
@@ -57,13 +59,13 @@ def _events(result: FrameHistory) -> Table:
             f"{event.node or ''}{' (joint)' if event.in_joint else ''}",
             number(event.position, 4),
             *[number(event.time, 5)] * (event.time is not None),
-            number(event.factor),
+            *(number(values[event.step]) for values in factors.values()),
             number(event.deflection, 4),
         ]
         for event in result.events
     ]
     timed = ["time"] * (result.curve.time is not None)
-    return Table("Events", ["", "member", "node", "at", *timed, "factor", "deflection"], rows, 3)
+    return Table("Events", ["", "member", "node", "at", *timed, *factors, "deflection"], rows, 3)
 
 
 def _zones(result: FrameHistory) -> Table:
@@ -77,14 +79,14 @@ def _zones(result: FrameHistory) -> Table:
             zone.name,
             number(zone.rotation_demand, 4, 1e4 * turn),
             number(zone.rotation[-1], 4, 1e4 * turn),
-            *[number(zone.extension[-1], 4, 1e4 * turn * span)] * stretched,
+            *[number(max(zone.extension, key=abs), 4, 1e4 * turn * span)] * stretched,
             number(zone.moment[-1], scale=force),
             number(zone.axial[-1], scale=force / span),
         ]
         for zone in result.zones
         if zone.number or zone.in_joint
     ]
-    header = ["", "place", "most rotation", "rotation", *["extension"] * stretched, "M", "N"]
+    header = ["", "place", "most rotation", "rotation", *["most extension"] * stretched, "M", "N"]
     return Table("Hinges and joints, at the end", header, rows, text_columns=2)
 
 

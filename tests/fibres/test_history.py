@@ -216,3 +216,24 @@ def test_results_print_plot_export_and_pickle(name, tmp_path):
     found.to_csv(tmp_path / "out.csv")
     rows = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
     assert [float(row["deflection"]) for row in rows] == content["curve"]["deflection"]
+
+
+def test_a_prescribed_displacement_of_a_mass_does_not_ring():
+    loads, monitor = [{"node": "n1", "force": [0, 1]}], {"node": "n1", "direction": "y"}
+    frame = chain([(0, 0), (6, 0)], {"n0": "fixed"}, loads, HINGED, masses={"n1": 10})
+    t = np.linspace(0, 1, 201)
+    pulse = np.c_[t, 0.01 * (1 - np.cos(np.pi * t))]
+    curve = lalp.history(
+        frame, control="displacement", monitor=monitor, pulse=pulse, time_step=1
+    ).curve
+    expected = 3e4 / 216 * curve.deflection + 0.1 * np.pi**2 * np.cos(np.pi * curve.time)
+    assert curve.factor[5:] == approx(expected[5:], abs=0.03)
+
+
+def test_a_path_of_several_cases_names_each_factor_at_collapse():
+    loads = [{"at": 5, "force": [0, -1], "case": case} for case in "QW"]
+    frame = beam("pinned", "roller", loads, section=HINGED)
+    found = lalp.history(frame, path=[{"Q": 30}, {"Q": 30, "W": 20}])
+    assert found.collapse_factor is None and "Q = 30, W = 10" in repr(found)
+    with pytest.raises(lalp.ModelError, match="has no case 'W'"):
+        lalp.history(lalp.Frame(**frame.to_dict(), combinations={"a": {"Q": 1}}), path=[{"W": 1}])

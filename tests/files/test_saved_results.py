@@ -7,8 +7,10 @@ import pytest
 import lalp
 from lalp.files.saved import digest
 
+STRUCTURES = [name for name in lalp.examples() if lalp.example(name).parent.name != "rheology"]
 
-@pytest.mark.parametrize("name", lalp.examples())
+
+@pytest.mark.parametrize("name", STRUCTURES)
 def test_every_example_solves_and_comes_back_whole(tmp_path, name):
     model = lalp.load(lalp.example(name))
     result = lalp.solve(model, **{"gap": 0.6} if model.analysis.method == "mesh" else {})
