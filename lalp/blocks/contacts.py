@@ -24,10 +24,8 @@ class Contacts(Columns):
     size: Floats  # what the form's limits are multiplied by: a length, for limits on stress
 
 
-def contact_programme(
-    contacts: Contacts, forms: Sequence[ConicForm], centres: Floats, loads: Floats, lever: Floats
-) -> Programme:
-    """`loads` is (body, x or y or moment, dead or live). Moments are divided by each `lever`."""
+def contact_equilibrium(contacts: Contacts, centres: Floats, lever: Floats) -> sp.csr_array:
+    """Rows are (body, x or y or moment). Moments are divided by each `lever`."""
     count, scale = len(contacts), moment_scale(lever)
     contact, side = np.nonzero(contacts.bodies != GROUND)
     body = contacts.bodies[contact, side]
@@ -36,10 +34,15 @@ def contact_programme(
     block = wrench(axes * (2 * side - 1)[:, None, None], arm) * scale[body, None]
     entry, unknown, freedom = np.nonzero(block)
     places = (3 * body[entry] + freedom, 2 * contact[entry] + unknown)
-    equilibrium = sp.csr_array(
-        (block[entry, unknown, freedom], places), shape=(scale.size, 2 * count)
-    )
+    return sp.csr_array((block[entry, unknown, freedom], places), shape=(scale.size, 2 * count))
 
+
+def contact_programme(
+    contacts: Contacts, forms: Sequence[ConicForm], centres: Floats, loads: Floats, lever: Floats
+) -> Programme:
+    """`loads` is (body, x or y or moment, dead or live)."""
+    count, scale = len(contacts), moment_scale(lever)
+    equilibrium = contact_equilibrium(contacts, centres, lever)
     facets, capacity = [sp.csr_array((0, 2 * count))], [np.zeros(0)]
     for law, form in enumerate(forms):
         rows = np.flatnonzero(contacts.law == law)

@@ -1,6 +1,6 @@
 """The discontinuities of a trial mechanism, cut wherever the material along them changes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from lalp.ground.conditions import Conditions
 from lalp.ground.curves import closed, landmarks_of, polyline, sides_for
 from lalp.ground.drawing import curves_of
 from lalp.ground.layout import Layout
-from lalp.ground.model import Body
+from lalp.ground.model import Block, Body
 from lalp.schema import Fault, within
 
 
@@ -54,10 +54,10 @@ class Assembly:
     crossings: Crossings
 
     @classmethod
-    def of(cls, model: Body) -> "Assembly":
+    def of(cls, model: Body, blocks: tuple[Block, ...]) -> "Assembly":
         layout, rings = model._layout, []
         sides, landmarks = sides_for(model._gap), landmarks_of(curves_of(model))
-        for index, block in enumerate(model.blocks):
+        for index, block in enumerate(blocks):
             with within("blocks", index, "polygon"):
                 rings.append((("blocks", index), closed(polyline(block.polygon, sides, landmarks))))
         drawing = layout.drawing.with_chains(rings)
@@ -91,6 +91,10 @@ class Assembly:
             cuts=_cuts(conditions, beside),
             crossings=_crossings(conditions, beside),
         )
+
+    def under(self, layout: Layout) -> "Assembly":
+        """The same blocks in a body that differs only in its strengths and weights."""
+        return replace(self, layout=layout, conditions=Conditions(layout, self.conditions.mesh))
 
     @cached_property
     def centres(self) -> Floats:

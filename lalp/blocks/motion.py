@@ -1,143 +1,157 @@
 """The best translations and rotations of trial blocks, by a linear programme."""
 
-from dataclasses import replace
+from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import scipy.sparse as sp
+from scipy.linalg import block_diag
 
-from lalp.arrays import Floats, largest, norm, rigid_velocity, wrench
-from lalp.blocks.contacts import GROUND, Contacts, contact_programme, moment_scale
+from lalp.arrays import Floats, Ints, largest, norm, rigid_velocity, totals, wrench
+from lalp.blocks.contacts import GROUND, Contacts, contact_equilibrium, moment_scale
 from lalp.blocks.cuts import Assembly
-from lalp.criteria import ConicForm, Reinforcement
-from lalp.criteria.conic import half_planes
-from lalp.ground.model import Body
-from lalp.optimize import Goal, Outcome, Programme, Solver, solve_static
+from lalp.criteria import Solid
+from lalp.ground.layout import Layout
+from lalp.ground.model import Block
+from lalp.optimize import Goal, Outcome, Programme, Solution, Solver, solve_static
 
-_NO_SHEAR = half_planes([[0, 1], [0, -1]], [0, 0])
-_UNIT_NORMAL_STRESS = half_planes([[1, 0], [-1, 0]], [1, 1])
-
-
-def best_motion(model: Body, assembly: Assembly, solver: Solver) -> tuple[Outcome, Floats | None]:
-    """(body, x or y or rotation), as the dual variables of the forces between the blocks."""
-    programme, freedoms = _programme(model, assembly, *_contacts(assembly))
-    solution = solve_static(programme, solver)
-    if solution.outcome is Outcome.OVERLOADED:
-        solution = solve_static(programme, solver, Goal.DEAD_LOAD)
-    if solution.outcome is not Outcome.OPTIMAL:
-        return solution.outcome, None
-    return solution.outcome, _motion(model, assembly, freedoms @ solution.velocity)
+# Rows are (normal, shear, limit) of a half-plane.
+_NO_SHEAR = np.array([[0.0, 1, 0], [0, -1, 0]])
+_UNIT_NORMAL_STRESS = np.array([[1.0, 0, 1], [-1, 0, 1]])
 
 
-def nearest_motion(model: Body, assembly: Assembly, solver: Solver) -> Floats | None:
-    """Of the motions on which the live loads work, the one that breaks the flow rules least."""
-    contacts, forms = _contacts(assembly)
-    forms = [ConicForm((*form.scaled(0.0).cones, _UNIT_NORMAL_STRESS)) for form in forms]
-    programme, freedoms = _programme(model, assembly, contacts, forms)
-    solution = solve_static(programme.scaled(0.0, 1.0, 1.0), solver)
-    if solution.outcome is not Outcome.OPTIMAL:
-        return None
-    return _motion(model, assembly, freedoms @ solution.velocity)
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """What follows from the blocks' geometry alone, whatever the strengths and the weights."""
+
+    assembly: Assembly
+    given: dict[int, Floats]  # the motions that the model prescribes, about each block's centre
+    freedoms: Floats  # the bodies' velocities for each equation
+    equilibrium: sp.csr_array
+    weights: Floats  # (equation, region), of a unit weight
+    loads: Floats  # (equation, dead or live), on the boundary
+    laws: tuple[tuple[int, ...], ...]  # (region, region, smooth); or (bar,)
+    law: Ints  # of each contact
+    size: Floats
+
+    @classmethod
+    def of(cls, assembly: Assembly, blocks: tuple[Block, ...]) -> "Equations":
+        contacts, laws = _contacts(assembly)
+        given, lever = _given(blocks, assembly), np.full(len(assembly.centres), assembly.span)
+        free = [np.eye(3)[:, : 3 * (index not in given)] for index in range(len(blocks))]
+        freedoms = block_diag(*free, *(footing.freedoms for footing in assembly.layout.footings))
+        prescribed = np.zeros((len(lever), 3))
+        for index, motion in given.items():
+            prescribed[index] = motion * [1, 1, assembly.span]
+        if prescribed.any():
+            freedoms = np.c_[freedoms, prescribed.ravel() / largest(prescribed)]
+        equilibrium = freedoms.T @ contact_equilibrium(contacts, assembly.centres, lever)
+        law, size = contacts.law, contacts.size
+        if prescribed.any():
+            # The given motions share one amplitude. A stress that cannot be positive keeps it so.
+            equilibrium = np.c_[equilibrium, np.eye(len(equilibrium))[:, -1:] * [1, 0]]
+            law, size, laws = np.r_[law, len(laws)], np.r_[size, 1.0], (*laws, ())
+        project = freedoms.T * moment_scale(lever).ravel()
+        weights, loads = (project @ x.reshape(len(freedoms), -1) for x in _loads(assembly))
+        return cls(
+            assembly, given, freedoms, sp.csr_array(equilibrium), weights, loads, laws, law, size
+        )
+
+    def programme(self, layout: Layout, *, for_shortfall: bool = False) -> Programme:
+        planes = [_planes(layout, law) for law in self.laws]
+        if for_shortfall:
+            planes = [
+                np.vstack([rows * [1, 1, 0], _UNIT_NORMAL_STRESS[: 2 * bool(law)]])
+                for rows, law in zip(planes, self.laws, strict=True)
+            ]
+        each = [planes[law] for law in self.law.tolist()]
+        contact = np.repeat(np.arange(len(each)), [len(rows) for rows in each])
+        rows = np.concatenate([np.zeros((0, 3)), *each])
+        columns = (2 * contact[:, None] + np.arange(2)).ravel()
+        entries = (rows[:, :2].ravel(), columns, 2 * np.arange(len(rows) + 1))
+        facets = sp.csr_array(entries, shape=(len(rows), 2 * len(each)))
+        loads = (self.loads + self.weights @ layout.weight) * [not for_shortfall, 1]
+        capacity = rows[:, 2] * self.size[contact]
+        return Programme(self.equilibrium, loads, facets, np.zeros((len(rows), 2)), capacity)
+
+    def best(self, layout: Layout, solver: Solver) -> Solution:
+        """Its velocity is the mechanism, as the dual of the forces between the blocks."""
+        programme = self.programme(layout)
+        solution = solve_static(programme, solver)
+        if solution.outcome is Outcome.OVERLOADED:
+            return solve_static(programme, solver, Goal.DEAD_LOAD)
+        return solution
+
+    def nearest(self, layout: Layout, solver: Solver) -> Solution:
+        """Of the motions on which the live loads work, the one that breaks the flow rules least."""
+        return solve_static(self.programme(layout, for_shortfall=True), solver)
+
+    def motion(self, solution: Solution) -> Floats:
+        """(body, x or y or rotation): at the size given, or else with a greatest speed of 1."""
+        assembly, given = self.assembly, self.given
+        motion = (self.freedoms @ solution.velocity).reshape(-1, 3) / [1, 1, assembly.span]
+        found, wanted = (largest(np.array([m[index] for index in given])) for m in (motion, given))
+        corners = zip(motion, assembly.outlines, assembly.centres, strict=False)
+        speeds = [norm(rigid_velocity(one, outline - centre)) for one, outline, centre in corners]
+        size = found / wanted if found else largest(*speeds, norm(motion))
+        motion = motion / (size or 1.0)
+        is_rounding = np.abs(motion) * [1, 1, assembly.span] < 1e-14 * largest(motion[:, :2])
+        return np.where(is_rounding, 0.0, motion)
 
 
-def _contacts(assembly: Assembly) -> tuple[Contacts, list[ConicForm]]:
+@lru_cache(maxsize=256)
+def _jump_planes(criterion: Solid) -> Floats:
+    cones = criterion.jump_form().cones
+    return np.vstack([np.zeros((0, 3)), *(np.c_[cone.matrix, cone.offset] for cone in cones)])
+
+
+def _planes(layout: Layout, law: tuple[int, ...]) -> Floats:
+    if not law:
+        return np.array([[1.0, 0, 0]])
+    if len(law) == 1:
+        return np.concatenate([[[1.0, 0, layout.bars[law[0]].strength], [-1, 0, 0]], _NO_SHEAR])
+    # Between two materials the slip may run in either, so both must hold.
+    criteria = dict.fromkeys(layout.criteria[layout.criterion[region]] for region in law[:2])
+    return np.concatenate([*map(_jump_planes, criteria), _NO_SHEAR[: 2 * law[2]]])
+
+
+def _contacts(assembly: Assembly) -> tuple[Contacts, tuple[tuple[int, ...], ...]]:
     """Jumps vary linearly along a cut, so its two ends stand for all of it."""
-    cuts, crossings, layout = assembly.cuts, assembly.crossings, assembly.layout
-    kinds = np.c_[np.sort(layout.criterion[cuts.regions], axis=1), cuts.smooth]
-    kinds, law = np.unique(kinds, axis=0, return_inverse=True)
-    forms = []
-    for *criteria, smooth in kinds.tolist():
-        # Between two materials the slip may run in either, so both must hold.
-        cones = [
-            cone for index in set(criteria) for cone in layout.criteria[index].jump_form().cones
-        ]
-        forms.append(ConicForm((*cones, *[_NO_SHEAR] * smooth)))
+    cuts, crossings = assembly.cuts, assembly.crossings
     both = np.repeat(np.arange(len(cuts)), 2)
+    kinds = [*map(tuple, np.c_[cuts.regions, cuts.smooth][both].tolist())]
+    kinds += [(bar,) for bar in crossings.bar.tolist()]
+    laws = tuple(dict.fromkeys(kinds))
     contacts = Contacts(
-        cuts.bodies[both],
-        cuts.ends.reshape(-1, 2),
-        cuts.normal[both],
-        law.ravel()[both],
-        cuts.length[both] / 2,
+        np.vstack([cuts.bodies[both], crossings.bodies]),
+        np.vstack([cuts.ends.reshape(-1, 2), crossings.point]),
+        np.vstack([cuts.normal[both], crossings.direction]),
+        np.array([laws.index(kind) for kind in kinds], dtype=int),
+        np.r_[cuts.length[both] / 2, np.ones(len(crossings))],
     )
-    bars = Contacts(
-        crossings.bodies,
-        crossings.point,
-        crossings.direction,
-        len(forms) + crossings.bar,
-        np.ones(len(crossings)),
-    )
-    for bar in layout.bars:
-        (axial,) = Reinforcement(bar.strength).conic_form().cones
-        forms.append(ConicForm((half_planes(axial.matrix * [1, 0], axial.offset), _NO_SHEAR)))
-    return contacts.joined(bars), forms
+    return contacts, laws
 
 
-def _loads(assembly: Assembly) -> Floats:
+def _loads(assembly: Assembly) -> tuple[Floats, Floats]:
+    """(body, x or y or moment, ...): of a unit weight in each region; and on the boundary."""
     conditions, mesh, centres = assembly.conditions, assembly.conditions.mesh, assembly.centres
-    loads = np.zeros((len(centres) + 1, 3, 2))  # the last row gathers what GROUND takes
     arm = mesh.corners.mean(axis=1) - centres[assembly.body]
-    weight = wrench(np.outer(mesh.area, [0, -1]), arm)[..., None] * conditions.weight[:, None]
-    np.add.at(loads, assembly.body, weight)
+    in_region = np.eye(len(conditions.layout.criterion))[mesh.region, None]
+    weight = wrench(np.outer(mesh.area, [0, -1]), arm)[..., None] * in_region
     edges = np.flatnonzero(mesh.on_boundary & ~conditions.held)
     body = assembly.body[mesh.sides[edges, 0] // 3]
-    np.add.at(loads, body, conditions.resultants(edges, centres[body]))
+    # The last row gathers what GROUND takes.
+    loads = totals(body, conditions.resultants(edges, centres[body]), len(centres) + 1)
     loads[len(assembly.outlines) : GROUND] += conditions.footing_loads()
-    return loads[:GROUND]
+    return totals(assembly.body, weight, len(centres) + 1)[:GROUND], loads[:GROUND]
 
 
-def _given(model: Body, assembly: Assembly) -> dict[int, Floats]:
-    """The motions that the model prescribes, about each block's centre."""
+def _given(blocks: tuple[Block, ...], assembly: Assembly) -> dict[int, Floats]:
     given = {}
-    for index, block in enumerate(model.blocks):
+    for index, block in enumerate(blocks):
         if block.velocity is not None or block.rotation is not None:
             motion = np.array([*(block.velocity or (0, 0)), block.rotation or 0.0])
             centre = assembly.centres[index] + assembly.layout.drawing.origin
             arm = np.zeros(2) if block.about is None else centre - block.about
             given[index] = np.r_[rigid_velocity(motion, arm), motion[2]]
     return given
-
-
-def _programme(
-    model: Body, assembly: Assembly, contacts: Contacts, forms: list[ConicForm]
-) -> tuple[Programme, sp.csr_array]:
-    """The programme in the freedoms that are left, and the bodies' velocities for each of them."""
-    lever = np.full(len(assembly.centres), assembly.span)
-    whole = contact_programme(contacts, forms, assembly.centres, _loads(assembly), lever)
-    given, prescribed = _given(model, assembly), np.zeros((len(lever), 3))
-    free = [np.zeros((3, 0)) if index in given else np.eye(3) for index in range(len(model.blocks))]
-    free += [footing.freedoms for footing in assembly.layout.footings]
-    freedoms = sp.block_diag(free, format="csr")
-    for index, motion in given.items():
-        prescribed[index] = motion * [1, 1, assembly.span]
-    if not prescribed.any():
-        return replace(
-            whole,
-            equilibrium=sp.csr_array(freedoms.T @ whole.equilibrium),
-            loads=freedoms.T @ whole.loads,
-        ), freedoms
-
-    # The given motions share one amplitude. A stress that cannot be positive keeps it so.
-    freedoms = sp.hstack([freedoms, prescribed.reshape(-1, 1) / largest(prescribed)], format="csr")
-    stop = sp.csr_array(np.eye(freedoms.shape[1])[:, -1:])
-    programme = Programme(
-        sp.hstack([freedoms.T @ whole.equilibrium, stop], format="csr"),
-        freedoms.T @ whole.loads,
-        sp.csr_array(sp.block_diag([whole.facets, [[1.0]]])),
-        np.zeros((len(whole.capacity) + 1, 2)),
-        np.append(whole.capacity, 0.0),
-    )
-    return programme, freedoms
-
-
-def _motion(model: Body, assembly: Assembly, velocity: Floats) -> Floats:
-    """At the size given in the model, or else with a greatest speed of 1."""
-    motion = velocity.reshape(-1, 3) * moment_scale(np.full(len(assembly.centres), assembly.span))
-    given = _given(model, assembly)
-    found, wanted = (largest(np.array([m[index] for index in given])) for m in (motion, given))
-    corners = zip(motion, assembly.outlines, assembly.centres, strict=False)
-    speeds = [norm(rigid_velocity(one, outline - centre)) for one, outline, centre in corners]
-    size = found / wanted if found else largest(*speeds, norm(motion))
-    motion = motion / (size or 1.0)
-    return np.where(
-        np.abs(motion) * [1, 1, assembly.span] < 1e-14 * largest(motion[:, :2]), 0.0, motion
-    )

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from lalp.arrays import Bools, Floats, Ints, norm
-from lalp.ground.layout import FREE, Layout, segment_of_edges
+from lalp.ground.layout import FREE, Layout
 from lalp.ground.mesh import Mesh
 
 
@@ -17,7 +17,7 @@ class Conditions:
 
     @cached_property
     def segment(self) -> Ints:
-        return segment_of_edges(self.layout.drawing, self.mesh)
+        return self.layout.drawing.segment_of_edges(self.mesh)
 
     @cached_property
     def criterion(self) -> Ints:

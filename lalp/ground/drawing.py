@@ -7,11 +7,13 @@ from typing import Any
 import numpy as np
 import shapely
 
-from lalp.arrays import Floats, Ints
+from lalp.arrays import Bools, Floats, Ints
+from lalp.ground import noding
 from lalp.ground.curves import Curve, at, closed, landmarks_of, polyline, require_valid, sides_for
 from lalp.ground.mesh import Mesh, triangulate
 from lalp.ground.model import Body
-from lalp.ground.noding import add_chains, segments_of, shortest_step
+from lalp.ground.noding import EXACT, add_chains, segments_of, shortest_step
+from lalp.recent import Recent
 from lalp.schema import Fault, within
 
 SNAP = 3e-4  # the default tolerance, as a share of the body's size
@@ -33,6 +35,14 @@ class Drawing:
 
     @classmethod
     def of(cls, model: Body) -> "Drawing":
+        outlines = [(region.polygon, region.holes) for region in model.regions]
+        lines = [tuple(item.line for item in items) for items in (model.supports, model.loads)]
+        bars = [(bar.line, bool(bar.tensile_strength)) for bar in model.reinforcement]
+        key = (tuple(outlines), *lines, tuple(bars), model.tolerance, sides_for(model._gap))
+        return _DRAWINGS.get(key, lambda: cls._of(model))
+
+    @classmethod
+    def _of(cls, model: Body) -> "Drawing":
         rings, lines = _chains(model)
         corners = np.vstack([chain for _, chain in rings])
         origin, extent = corners.min(axis=0), float(np.ptp(corners, axis=0).max())
@@ -70,6 +80,28 @@ class Drawing:
     def segments(self) -> Ints:
         """Every step of every path, once, with the lower vertex first."""
         return np.unique(np.sort(segments_of(self.paths), axis=1), axis=0)
+
+    @cached_property
+    def sides(self) -> tuple[Bools, Floats]:
+        """Whether each segment is in or on the body; and its outward normal, or zero inside."""
+        mesh = self.mesh()
+        mesh = mesh.keeping(mesh.region >= 0)
+        segment, outward = self.segment_of_edges(mesh), np.zeros((len(self.segments), 2))
+        outward[segment[mesh.on_boundary]] = mesh.normal[mesh.on_boundary]
+        return np.isin(np.arange(len(self.segments)), segment), outward
+
+    def segment_of_edges(self, mesh: Mesh) -> Ints:
+        """The segment on which each edge of a mesh lies, or -1."""
+        geometry, ends = noding.lines(self.points, self.segments), mesh.points[mesh.edges]
+        reach = 4 * EXACT * self.extent
+        middle = shapely.points(ends.mean(axis=1))
+        edge, segment = shapely.STRtree(geometry).query(middle, "dwithin", distance=reach)
+        distance = shapely.distance(shapely.points(ends[edge]), geometry[segment, None]).max(axis=1)
+        found = np.full(len(ends), -1)
+        order = np.argsort(-distance)
+        order = order[distance[order] <= reach]
+        found[edge[order]] = segment[order]
+        return found
 
     def steps(self, path: Ints) -> Ints:
         """The segments along a path."""
@@ -111,6 +143,9 @@ class Drawing:
             problem = "some lines are too close together to tell apart; move them, or set tolerance"
             raise Fault(problem, "regions") from None
         return Mesh(points, triangles, self.locate("regions", points[triangles].mean(axis=1)))
+
+
+_DRAWINGS = Recent[Drawing](size=16)
 
 
 def _chains(model: Body) -> tuple[list[tuple[Key, Floats]], list[tuple[Key, Floats]]]:

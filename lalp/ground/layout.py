@@ -4,15 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import shapely
 from scipy.linalg import null_space
 
 from lalp.arrays import Bools, Floats, Ints, largest, norm, quarter_turn, wrench
 from lalp.criteria import Solid
 from lalp.ground.drawing import Drawing
-from lalp.ground.mesh import Mesh
 from lalp.ground.model import Body, Load
-from lalp.ground.noding import EXACT, lines
 from lalp.schema import Fault
 
 FREE, ROLLER, FIXED = 0, 1, 2
@@ -65,13 +62,7 @@ class Layout:
     @classmethod
     def of(cls, model: Body) -> "Layout":
         drawing = Drawing.of(model)
-        mesh = drawing.mesh()
-        mesh = mesh.keeping(mesh.region >= 0)
-        segment = segment_of_edges(drawing, mesh)
-        in_body = np.isin(np.arange(len(drawing.segments)), segment)
-        outward = np.zeros((len(drawing.segments), 2))
-        outward[segment[mesh.on_boundary]] = mesh.normal[mesh.on_boundary]
-
+        in_body, outward = drawing.sides
         by_gravity = model.analysis.factor == "gravity"
         materials = [model.materials[region.material] for region in model.regions]
         strengths = [material.strength for material in materials]
@@ -114,20 +105,6 @@ class Layout:
         """The segments along which the body slides freely on a support or a footing."""
         smooth_footing = np.array([*(footing.smooth for footing in self.footings), False])
         return np.asarray((self.support == ROLLER) | smooth_footing[self.footing])
-
-
-def segment_of_edges(drawing: Drawing, mesh: Mesh) -> Ints:
-    """The segment of the drawing on which each edge of a mesh lies, or -1."""
-    geometry, ends = lines(drawing.points, drawing.segments), mesh.points[mesh.edges]
-    reach = 4 * EXACT * drawing.extent
-    middle = shapely.points(ends.mean(axis=1))
-    edge, segment = shapely.STRtree(geometry).query(middle, "dwithin", distance=reach)
-    distance = shapely.distance(shapely.points(ends[edge]), geometry[segment, None]).max(axis=1)
-    found = np.full(len(ends), -1)
-    order = np.argsort(-distance)
-    order = order[distance[order] <= reach]
-    found[edge[order]] = segment[order]
-    return found
 
 
 def _boundary_steps(drawing: Drawing, outward: Floats, path: Ints, *place: str | int) -> Ints:

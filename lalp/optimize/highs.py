@@ -16,16 +16,10 @@ from cvxpy.reductions.solvers.conic_solvers.highs_conif import HIGHS
 from scipy.sparse.linalg import splu
 
 from lalp.arrays import largest
+from lalp.optimize.direct import TOLERANCES
 from lalp.optimize.programme import Basis
 
 DRIFT_REPAIRED, DRIFT_REFUSED = 1e-12, 1e-10
-OPTIONS = {
-    "output_flag": False,
-    "primal_feasibility_tolerance": 1e-10,
-    "dual_feasibility_tolerance": 1e-10,
-    "small_matrix_value": 1e-12,
-    "allow_unbounded_or_infeasible": True,
-}
 _VERDICTS = ("kOptimal", "kInfeasible", "kUnbounded", "kUnboundedOrInfeasible", "kTimeLimit")
 
 
@@ -45,7 +39,7 @@ class WarmHighs(HIGHS):  # type: ignore[misc]
     def solve_via_data(self, data: dict[str, Any], *_: Any, **__: Any) -> dict[str, Any]:
         rows, columns = data[keys.A].shape
         for start, options in _attempts(self.start, rows, columns, self.interior_first):
-            highs = load(data, {**OPTIONS, **options, "time_limit": max(self.time_left(), 0.0)})
+            highs = load(data, {**TOLERANCES, **options, "time_limit": max(self.time_left(), 0.0)})
             if self.interior_first:  # such runs are long, and have few iterations to call back from
                 for callback in (highs.cbIpmInterrupt, highs.cbSimplexInterrupt):
                     callback.subscribe(lambda event: event.interrupt(self.time_left() <= 0))

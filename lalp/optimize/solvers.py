@@ -27,16 +27,18 @@ class Solver:
     accuracy: float = 1e-12
     interior_first: bool = False  # whether HiGHS should try its interior-point method first
     hasty: bool = False  # whether Clarabel may skip its safeguards, for a programme well scaled
+    direct: bool = False  # whether a small linear programme may go to HiGHS without cvxpy
     cancelled: threading.Event = field(default_factory=threading.Event)
 
     @classmethod
     def chosen(cls, name: str, time_limit: float | None = None) -> "Solver":
-        import cvxpy as cp
-
         wanted = name.strip().upper()
-        if wanted not in ("HIGHS", "CLARABEL") and wanted not in cp.installed_solvers():
-            hint = suggestion(name, [known.lower() for known in cp.installed_solvers()])
-            raise ModelError(f"analysis.solver: '{name}' is not installed; {hint}")
+        if wanted not in ("HIGHS", "CLARABEL"):
+            import cvxpy as cp
+
+            if wanted not in cp.installed_solvers():
+                hint = suggestion(name, [known.lower() for known in cp.installed_solvers()])
+                raise ModelError(f"analysis.solver: '{name}' is not installed; {hint}")
         return cls(wanted, time.monotonic() + (time_limit or math.inf))
 
     @property

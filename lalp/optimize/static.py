@@ -66,6 +66,10 @@ class SimpleBounds:
 def _solve(
     programme: Programme, rows: Ints, solver: Solver, goal: Goal, start: Basis | None
 ) -> Solution:
+    if solver.direct and solver.name == "HIGHS":
+        from lalp.optimize.direct import solve_direct
+
+        return solve_direct(programme, goal) if solver.time_left > 0 else Solution(Outcome.STOPPED)
     import cvxpy as cp
 
     bounds = SimpleBounds.of(programme)

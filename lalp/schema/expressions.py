@@ -4,7 +4,7 @@ import ast
 import math
 import operator
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from graphlib import CycleError, TopologicalSorter
 
@@ -93,6 +93,19 @@ def resolve(parameters: Mapping[str, object]) -> dict[str, float]:
                 raise Fault("a parameter's name is a letter, then letters, digits or _; rename it")
             values[name] = number(parameters[name], values)
     return values
+
+
+def names_in(text: str) -> set[str]:
+    return set(_NAME.findall(text))
+
+
+def dependents(parameters: Mapping[str, object], names: Iterable[str]) -> set[str]:
+    """These parameters, and all that are written in terms of them."""
+    found = set(names)
+    uses = {name: names_in(value) for name, value in parameters.items() if isinstance(value, str)}
+    while more := {name for name, used in uses.items() if used & found} - found:
+        found |= more
+    return found
 
 
 @lru_cache(maxsize=4096)

@@ -55,7 +55,7 @@ class Model(Spec):
     _source: dict[str, Any] = PrivateAttr()
 
     def __init__(self, /, **source: Any) -> None:
-        with _reading({}):
+        with reading({}):
             source = _plain(source)
             for key in self.csv_keys:
                 source = with_files_read(source, key.split("."))
@@ -63,7 +63,7 @@ class Model(Spec):
             if not isinstance(written, dict):
                 raise Fault("write a table of names and values", "parameters")
             values = resolve(written)
-        with _reading(values):
+        with reading(values):
             super().__init__(**{**source, "parameters": values})
             self.check_analysis()
         self._source = {"format": FORMAT, "kind": self.kind, **source}
@@ -82,10 +82,10 @@ class Model(Spec):
         if not options:
             return self
         written = {**self._source.get("analysis", {}), **_plain(options)}
-        with _reading(self.parameters, "analysis"):
+        with reading(self.parameters, "analysis"):
             copy = self.model_copy(update={"analysis": type(self.analysis)(**written)})
         copy._source = {**self._source, "analysis": written}
-        with _reading(self.parameters):
+        with reading(self.parameters):
             copy.check_analysis()
         return copy
 
@@ -114,7 +114,7 @@ def override_parameters(source: Mapping[str, Any], values: Mapping[str, Any]) ->
     written = source.get("parameters", {})
     if not values or not isinstance(written, dict):
         return dict(source)
-    with _reading({}):
+    with reading({}):
         for name in values:
             require(name, written, "parameter", "parameters")
     changed = {**source, "parameters": {**written, **values}}
@@ -125,7 +125,7 @@ def override_parameters(source: Mapping[str, Any], values: Mapping[str, Any]) ->
 
 
 @contextmanager
-def _reading(parameters: Mapping[str, float], *place: str) -> Iterator[None]:
+def reading(parameters: Mapping[str, float], *place: str) -> Iterator[None]:
     token = PARAMETERS.set(parameters)
     try:
         yield

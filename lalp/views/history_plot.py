@@ -102,7 +102,7 @@ def _plasticity(ax: Axes, result: FrameHistory) -> None:
     trace, curve, structure = result._trace, result.curve, result._structure
     drawing, at = Drawing(structure), trace.mesh.stations
     rows = np.flatnonzero(~at.in_joint)
-    furthest = np.abs(curve.deflection).argmax(keepdims=True)
+    furthest = np.array([np.abs(curve.deflection).argmax()])
     moved = trace.deflection(rows, furthest)[0]
     times = min(1.6 * drawing.unit / (largest(norm(moved)) or 1.0), 1e9)
     points = structure.point_on(at.member[rows], at.position[rows]) + times * moved

@@ -1,0 +1,120 @@
+"""The search over the shapes of trial blocks for the least upper bound."""
+
+import json
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from lalp.arrays import Floats
+from lalp.blocks.cuts import Assembly
+from lalp.blocks.motion import Equations
+from lalp.errors import ModelError, listing
+from lalp.ground.model import Block, Body
+from lalp.optimize import Outcome, Solution, Solver
+from lalp.optimize.programme import LIVE
+from lalp.optimize.search import minimise
+from lalp.recent import Recent
+from lalp.schema import Fault
+from lalp.schema.expressions import dependents, names_in, resolve
+from lalp.schema.model import reading
+
+_SHAPE_KEYS = {"blocks", "parameters", "optimize"}
+_EQUATIONS = Recent[Equations | None](size=512)
+
+
+class _Finished(Exception):
+    """Ends the search."""
+
+
+class Shapes:
+    def __init__(self, model: Body, solver: Solver) -> None:
+        self.model, self._source = model, model.to_dict()
+        self._solver = replace(solver, direct=True)
+        self.names = list(model.optimize)
+        self._low, self._high = np.array(list(model.optimize.values())).T
+        self.start = ([model.parameters[name] for name in self.names] - self._low) / (
+            self._high - self._low
+        )
+        self.start = np.clip(self.start, 0, 1)
+        self._found: dict[bytes, tuple[float, Floats, Equations, Solution]] = {}
+
+    def search(self) -> None:
+        with suppress(_Finished):
+            minimise(self._factor, self._shortfall, self.start)
+
+    def best_first(self) -> Iterator[tuple[Body, Equations, Solution]]:
+        for _, point, equations, solution in sorted(self._found.values(), key=lambda x: x[0]):
+            yield self.shaped(point), equations, solution
+
+    def shaped(self, point: Floats) -> Body:
+        return self.model.with_parameters(**self._values(point))
+
+    def _values(self, point: Floats) -> dict[str, float]:
+        values = self._low + point * (self._high - self._low)
+        return dict(zip(self.names, values.tolist(), strict=True))
+
+    @cached_property
+    def _may_change_the_body(self) -> bool:
+        rest = {key: value for key, value in self._source.items() if key not in _SHAPE_KEYS}
+        moved = dependents(self._source["parameters"], self.names)
+        return bool(moved & names_in(json.dumps(rest, ensure_ascii=False).replace("\\", " ")))
+
+    @cached_property
+    def _body_key(self) -> str:
+        """All that the equations depend on, besides the blocks."""
+        model = self.model
+        bars = [(bar.line, bool(bar.tensile_strength)) for bar in model.reinforcement]
+        outlines = [(region.polygon, region.holes) for region in model.regions]
+        options = (model.tolerance, model._gap, model.analysis.factor)
+        return repr((outlines, model.supports, model.loads, bars, options))
+
+    def _equations(self, point: Floats) -> Equations | None:
+        try:
+            parameters = resolve(self._source["parameters"] | self._values(point))
+            with reading(parameters):
+                blocks = tuple(Block(**block) for block in self._source["blocks"])
+            trial = self.shaped(point) if self._may_change_the_body else self.model
+        except ModelError:
+            return None
+        for key in self.model.known_keys() if trial is not self.model else ():
+            # An upper bound for some other body would be no bound for this one.
+            if key not in _SHAPE_KEYS and getattr(self.model, key) != getattr(trial, key):
+                raise ModelError(
+                    f"optimize: {listing(self.names)} must shape only the blocks, but changes"
+                    f" '{key}' too; use separate parameters"
+                )
+
+        def work() -> Equations | None:
+            with suppress(Fault):
+                return Equations.of(Assembly.of(self.model, blocks), blocks)
+            return None
+
+        return _EQUATIONS.get((self._body_key, blocks), work)
+
+    def _factor(self, point: Floats) -> float:
+        if known := self._found.get(point.tobytes()):
+            return known[0]
+        if (equations := self._equations(point)) is None:
+            return math.inf
+        solution = equations.best(self.model._layout, self._solver)
+        if solution.outcome is Outcome.STOPPED:
+            raise _Finished
+        if solution.outcome is not Outcome.OPTIMAL:
+            return math.inf
+        value = float(solution.multipliers[LIVE]) if solution.carries_dead_load else -math.inf
+        self._found[point.tobytes()] = value, point.copy(), equations, solution
+        if value == -math.inf:  # it proves a collapse under any factor
+            raise _Finished
+        return value
+
+    def _shortfall(self, point: Floats) -> float:
+        if (equations := self._equations(point)) is None:
+            return math.inf
+        solution = equations.nearest(self.model._layout, self._solver)
+        return (
+            float(solution.multipliers[LIVE]) if solution.outcome is Outcome.OPTIMAL else math.inf
+        )
