@@ -25,6 +25,11 @@ if __name__ == "__main__":
     save_figure(lalp.mechanisms(lalp.example("trapezoid")).plot(), IMAGES / "trapezoid.png")
     save_figure(lalp.history(lalp.example("steel-building")).plot(), IMAGES / "history.png")
     save_figure(lalp.history(lalp.example("solid-with-slider")).plot(), IMAGES / "slider.png")
+    save_figure(lalp.solve(lalp.example("shakedown-portal")).plot(), IMAGES / "shakedown.png")
+    grid = {"C": range(10, 41, 5), "phi": [25, 35, 45], "N0": [0, 25, 50, 100]}
+    save_figure(
+        lalp.sweep(lalp.example("gallery"), method="blocks", **grid).plot(), IMAGES / "chart.png"
+    )
     wedge = lalp.solve(lalp.load(lalp.example("gallery"), N0=50), method="blocks")
     save_figure(wedge.plot(), IMAGES / "gallery-blocks.png")
     save_figure(lalp.solve(lalp.example("prandtl")).plot(), IMAGES / "prandtl.png")

@@ -68,6 +68,6 @@ def yardstick(side: int = 170) -> float:
     return best_time(lambda: clarabel.DefaultSolver(*data).solve(), 3)
 
 
-def peak_megabytes() -> float:
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+def peak_megabytes(who: int = resource.RUSAGE_SELF) -> float:
+    peak = resource.getrusage(who).ru_maxrss
     return peak / (2**20 if sys.platform == "darwin" else 2**10)

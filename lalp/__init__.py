@@ -7,7 +7,18 @@ from lalp.errors import LalpError, ModelError, VerificationError
 
 if TYPE_CHECKING:
     from lalp import criteria, rheology
-    from lalp.api import crosscheck, history, load, load_result, mechanisms, solve, verify
+    from lalp.api import (
+        crosscheck,
+        design,
+        find,
+        history,
+        load,
+        load_result,
+        mechanisms,
+        solve,
+        sweep,
+        verify,
+    )
     from lalp.files.examples import example, examples
     from lalp.frames.model import Frame
     from lalp.frames.result import FrameResult
@@ -33,20 +44,34 @@ __all__ = [
     "arch",
     "criteria",
     "crosscheck",
+    "design",
     "example",
     "examples",
+    "find",
     "history",
     "load",
     "load_result",
     "mechanisms",
     "rheology",
     "solve",
+    "sweep",
     "verify",
 ]
 
 # Imported on first use, so that the command line starts quickly.
 _MODULES = {
-    "api": ("crosscheck", "history", "load", "load_result", "mechanisms", "solve", "verify"),
+    "api": (
+        "crosscheck",
+        "design",
+        "find",
+        "sweep",
+        "history",
+        "load",
+        "load_result",
+        "mechanisms",
+        "solve",
+        "verify",
+    ),
     "files.examples": ("example", "examples"),
     "frames.model": ("Frame",),
     "frames.result": ("FrameResult",),

@@ -2,6 +2,7 @@
 
 import os
 import pathlib
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, cast, overload
 
 from lalp.errors import ModelError, VerificationError
@@ -21,6 +22,10 @@ if TYPE_CHECKING:
     from lalp.frames.result import FrameResult
     from lalp.rheology.model import Rheology
     from lalp.rheology.result import RheologyHistory
+    from lalp.studies.design import Design
+    from lalp.studies.family import Family
+    from lalp.studies.find import Finding
+    from lalp.studies.table import Sweep
 
 Path = str | os.PathLike[str]
 
@@ -55,9 +60,16 @@ def _as_frame(model: Model | Path, options: dict[str, Any], job: str) -> "Frame"
         raise ModelError(f"kind: '{job}' does not apply to a {model.kind} model; use {use}")
     analysis = {k: v for k, v in options.items() if k in model.analysis.known_keys()}
     rest = {key: value for key, value in options.items() if key not in analysis}
-    if job not in ("history", "crosscheck"):
-        return model.with_analysis(**options)
-    return model.with_analysis(**analysis)._with_history(rest)
+    if job == "mechanisms":
+        return _against_collapse(model.with_analysis(**options))
+    model = model.with_analysis(**analysis)._with_table(
+        "design" if job == "design" else "history", rest
+    )
+    return model if job == "design" else _against_collapse(model)
+
+
+def _against_collapse(model: "Frame") -> "Frame":
+    return model.with_analysis(method="static") if model.analysis.method == "shakedown" else model
 
 
 @overload
@@ -93,7 +105,7 @@ def history(model: Model | Path, /, **options: Any) -> "FrameHistory | RheologyH
 
         if options.keys() & {"stress", "strain"}:
             options = {"stress": None, "strain": None, "duration": None} | options
-        return analysis.history(cast("Rheology", model._with_history(options)))
+        return analysis.history(cast("Rheology", model._with_table("history", options)))
     from lalp.fibres.analysis import history
 
     return history(_as_frame(model, options, "history"))
@@ -104,6 +116,57 @@ def crosscheck(model: Model | Path, /, **options: Any) -> "Crosscheck":
     from lalp.fibres.crosscheck import crosscheck
 
     return crosscheck(_as_frame(model, options, "crosscheck"))
+
+
+def design(model: Model | Path, /, **options: Any) -> "Design":
+    """A frame's plastic moments of least weight. Keywords override [design] and [analysis]."""
+    from lalp.studies.design import design
+
+    return design(_as_frame(model, options, "design"))
+
+
+def _family(source: Model | Path | Callable[..., Model], keywords: dict[str, Any]) -> "Family":
+    from lalp.studies.family import Family
+
+    return Family.of(source if callable(source) else _as_model(source, {}), keywords)
+
+
+def sweep(
+    model: Model | Path | Callable[..., Model],
+    /,
+    *,
+    cases: Any = None,
+    grid: Mapping[str, Any] | None = None,
+    out: Path | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+    **parameters: Any,
+) -> "Sweep":
+    """Solve for every combination of the parameters' values, and for every row of `cases`.
+
+    Other keywords override [analysis]. `grid` takes parameters whose names are taken here.
+    With `out`, rows are written as they finish, and a sweep that was cut short resumes.
+    """
+    from lalp.studies.cases import Cases
+    from lalp.studies.pool import Pool
+    from lalp.studies.sweep import sweep
+
+    family = _family(model, parameters)
+    every = Cases.of(cases, {**(grid or {}), **parameters}, family.parameters)
+    return sweep(family, every, Pool(executor, workers), out, progress)
+
+
+def find(
+    model: Model | Path | Callable[..., Model], /, *, target: float = 1.0, **parameters: Any
+) -> "Finding":
+    """The value at which the factor reaches `target`, of the one parameter given as (low, high).
+
+    Other keywords fix parameters, or override [analysis].
+    """
+    from lalp.studies.find import find
+
+    return find(_family(model, parameters), parameters, target)
 
 
 def verify(result: Result | Path, /) -> Check:

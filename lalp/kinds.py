@@ -10,7 +10,7 @@ from lalp.schema import Fault, Model
 from lalp.schema.types import keyword
 
 # kind: (package, class in its `model` module). The package's `analysis` module is its Engine,
-# except for a plane body, where the method decides.
+# unless the method has a package of its own.
 KINDS = {
     "frame": ("lalp.frames", "Frame"),
     "plane-strain": ("lalp.ground", "Body"),
@@ -19,7 +19,11 @@ KINDS = {
     "prism": ("lalp.prisms", "Prism"),
     "rheology": ("lalp.rheology", "Rheology"),
 }
-BODY_METHODS = {"mesh": "lalp.continuum", "blocks": "lalp.blocks"}
+METHODS = {
+    ("lalp.ground", "mesh"): "lalp.continuum",
+    ("lalp.ground", "blocks"): "lalp.blocks",
+    ("lalp.frames", "shakedown"): "lalp.shakedown",
+}
 
 
 class Engine(Protocol):
@@ -41,6 +45,5 @@ def build_model(source: Mapping[str, Any]) -> Model:
 
 def engine(model: Model) -> Engine:
     package = KINDS[model.kind][0]
-    if package == "lalp.ground":
-        package = BODY_METHODS[model.analysis.method]
+    package = METHODS.get((package, model.analysis.method), package)
     return cast(Engine, import_module(f"{package}.analysis"))

@@ -87,6 +87,12 @@ class Drawn:
 class Shown(Drawn):
     """Something with a picture, and a summary for a terminal or a notebook."""
 
+    def report(self, path: str | os.PathLike[str]) -> None:
+        """Write one self-contained HTML page with the input, the results and the figures."""
+        from lalp.views.report import write_report
+
+        write_report(self, path)
+
     def __repr__(self) -> str:
         from lalp.views import summarise
 

@@ -3,7 +3,8 @@
 import io
 import sys
 
-from lalp.cli.commands import app
+from lalp.cli import commands, studies  # noqa: F401 (they register themselves)
+from lalp.cli.app import app
 from lalp.cli.output import complain
 from lalp.errors import LalpError
 

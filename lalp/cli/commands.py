@@ -1,4 +1,4 @@
-"""The commands."""
+"""The commands that take one model or one result."""
 
 import sys
 from pathlib import Path
@@ -9,39 +9,13 @@ from typer import Argument, Option
 
 import lalp
 from lalp.cli import options as opt
-from lalp.cli.output import check_destinations, complain, draw, print_json, show, showing_progress
+from lalp.cli.app import app
+from lalp.cli.output import Outputs, complain, print_json, showing_progress
 from lalp.files.models import naming_file, read_source
 from lalp.views.text import printable
 
 if TYPE_CHECKING:
     from lalp.continuum.result import BodyResult
-
-app = typer.Typer(
-    name="lalp",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        print(f"lalp {lalp.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _lalp(
-    version: Annotated[
-        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    """Limit analysis: at what load does this collapse?
-
-    To begin: lalp examples portal > portal.toml, then lalp solve portal.toml
-    """
 
 
 @app.command()
@@ -55,6 +29,7 @@ def solve(
     time_limit: opt.TimeLimit = None,
     as_json: opt.Json = False,
     plot: opt.Plot = None,
+    report: opt.Report = None,
     save: opt.Save = None,
     vtk: Annotated[
         Path | None, Option(metavar="FILE", help="Export a mesh's fields to .vtu or .vtk.")
@@ -65,7 +40,7 @@ def solve(
     model = opt.load_model(
         path, settings, gap=gap, factor=factor, method=method, solver=solver, time_limit=time_limit
     )
-    check_destinations(path, plot, save, vtk)
+    outputs = Outputs([path], as_json, quiet, plot, report, others=[save, vtk])
     if vtk is not None:
         from lalp.files.vtk import vtk_writer
 
@@ -74,10 +49,9 @@ def solve(
             raise lalp.ModelError("--vtk: only a plane body solved on a mesh has fields to export")
     with showing_progress(quiet=quiet):
         result = lalp.solve(model)
-    show(result, as_json=as_json, quiet=quiet)
     if save is not None:
         result.save(save)
-    draw(result, plot)
+    outputs.deliver(result)
     if vtk is not None and result.to_dict()["elements"]:
         cast("BodyResult", result).export(vtk)
     raise typer.Exit(0 if result.status.has_bounds else 1)
@@ -120,14 +94,14 @@ def mechanisms(
     time_limit: opt.TimeLimit = None,
     as_json: opt.Json = False,
     plot: opt.Plot = None,
+    report: opt.Report = None,
     quiet: opt.Quiet = False,
 ) -> None:
     """List and combine a frame's independent mechanisms."""
     model = opt.load_model(path, settings, factor=factor, solver=solver, time_limit=time_limit)
-    check_destinations(path, plot)
+    outputs = Outputs([path], as_json, quiet, plot, report)
     found = lalp.mechanisms(model, combination=combination)
-    show(found, as_json=as_json, quiet=quiet)
-    draw(found, plot)
+    outputs.deliver(found)
     raise typer.Exit(0 if found.status.has_bounds else 1)
 
 
@@ -141,18 +115,18 @@ def history(
     time_limit: opt.TimeLimit = None,
     as_json: opt.Json = False,
     plot: opt.Plot = None,
+    report: opt.Report = None,
     out: opt.Out = None,
     quiet: opt.Quiet = False,
 ) -> None:
     """Follow a loading history, event by event."""
     model = opt.load_model(path, settings, factor=factor, time_limit=time_limit)
-    check_destinations(path, plot, out)
+    outputs = Outputs([path], as_json, quiet, plot, report, others=[out])
     with showing_progress(quiet=quiet), naming_file(path):
         result = lalp.history(model, **opt.given(combination=combination, p_delta=p_delta or None))
-    show(result, as_json=as_json, quiet=quiet)
     if out is not None:
         result.to_csv(out)
-    draw(result, plot)
+    outputs.deliver(result)
     raise typer.Exit(0 if result.status in ("collapsed", "completed") else 1)
 
 
@@ -166,15 +140,15 @@ def crosscheck(
     time_limit: opt.TimeLimit = None,
     as_json: opt.Json = False,
     plot: opt.Plot = None,
+    report: opt.Report = None,
     quiet: opt.Quiet = False,
 ) -> None:
     """Solve a frame by LP and by fibres, and compare."""
     model = opt.load_model(path, settings, factor=factor, solver=solver, time_limit=time_limit)
-    check_destinations(path, plot)
+    outputs = Outputs([path], as_json, quiet, plot, report)
     with showing_progress(quiet=quiet), naming_file(path):
         found = lalp.crosscheck(model, **opt.given(combination=combination))
-    show(found, as_json=as_json, quiet=quiet)
-    draw(found, plot)
+    outputs.deliver(found)
     raise typer.Exit(0 if found.agrees else 1)
 
 

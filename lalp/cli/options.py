@@ -22,7 +22,11 @@ Factor = Annotated[
 ]
 Method = Annotated[
     str | None,
-    Option("--method", metavar="NAME", help="Frames: static, kinematic. Bodies: mesh, blocks."),
+    Option(
+        "--method",
+        metavar="NAME",
+        help="Frames: static, kinematic, shakedown. Bodies: mesh, blocks.",
+    ),
 ]
 SolverName = Annotated[
     str | None,
@@ -39,6 +43,9 @@ Plot = Annotated[
 Save = Annotated[
     Path | None, Option("--save", metavar="FILE", help="Save the result, for lalp verify.")
 ]
+Report = Annotated[
+    Path | None, Option("--report", metavar="FILE.html", help="Write a page to print or hand in.")
+]
 Out = Annotated[Path | None, Option("--out", metavar="FILE.csv", help="Write a table as CSV.")]
 Combination = Annotated[
     str | None,
@@ -51,15 +58,21 @@ def given(**options: Any) -> dict[str, Any]:
     return {key: value for key, value in options.items() if value is not None}
 
 
-def load_model(path: Path, settings: list[str] | None, **options: str | None) -> "Model":
-    from lalp.files.models import naming_file
-
-    parameters = {}
+def pairs(settings: list[str] | None, flag: str) -> dict[str, str]:
+    found: dict[str, str] = {}
     for setting in settings or ():
         name, equals, value = setting.partition("=")
         if not equals:
-            raise ModelError(f"--set {setting}: no value is given; write --set NAME=VALUE")
-        parameters[name.strip()] = value
-    model = lalp.load(path, **parameters)
+            raise ModelError(f"{flag}{setting}: no value is given; write {flag}NAME=VALUE")
+        if name.strip() in found and not flag:
+            raise ModelError(f"{name} is given twice; list its values once, with commas")
+        found[name.strip()] = value
+    return found
+
+
+def load_model(path: Path, settings: list[str] | None, **options: str | None) -> "Model":
+    from lalp.files.models import naming_file
+
+    model = lalp.load(path, **pairs(settings, "--set "))
     with naming_file(path):
         return model.with_analysis(**given(**options))

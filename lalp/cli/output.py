@@ -3,9 +3,9 @@
 import json
 import logging
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, cast
 
@@ -23,14 +23,52 @@ def print_json(content: Any) -> None:
     print(json.dumps(content, allow_nan=False))
 
 
-def show(result: Any, *, as_json: bool, quiet: bool) -> None:
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        summary = summarise(result)
-        print((replace(summary, tables=()) if quiet else summary).text(warnings=False))
-    for warning in result.warnings:
-        complain("warning", warning)
+@dataclass(frozen=True)
+class Outputs:
+    """Made before a long analysis, to refuse a file that cannot be written or is needed."""
+
+    sources: Sequence[Path | None]
+    as_json: bool
+    quiet: bool
+    plot: Path | None
+    report: Path | None
+    others: Sequence[Path | None] = ()
+
+    def __post_init__(self) -> None:
+        taken = [path.resolve() for path in self.sources if path]
+        for path in filter(None, (self.plot, self.report, *self.others)):
+            if path.resolve() in taken:
+                raise LalpError(f"{path}: this command already uses that file; choose another name")
+            if path.is_dir() or not path.resolve().parent.is_dir():
+                cause = "it is a folder" if path.is_dir() else "its folder does not exist"
+                raise LalpError(f"{path}: cannot write the file: {cause}; choose another path")
+            taken.append(path.resolve())
+        if self.plot or self.report:
+            import matplotlib
+
+            matplotlib.use("agg")
+        if self.plot:
+            from lalp.views.canvas import image_format
+
+            image_format(self.plot)
+
+    def deliver(self, result: Any) -> None:
+        """The files are written even if the reader of standard output has gone."""
+        try:
+            if self.as_json:
+                print_json(result.to_dict())
+            else:
+                summary = summarise(result)
+                print((replace(summary, tables=()) if self.quiet else summary).text(warnings=False))
+            for warning in result.warnings:
+                complain("warning", warning)
+        finally:
+            if self.plot:
+                from lalp.views.canvas import save_figure
+
+                save_figure(result.plot(), self.plot)
+            if self.report:
+                result.report(self.report)
 
 
 class _Progress(logging.Handler):
@@ -58,29 +96,3 @@ def showing_progress(*, quiet: bool) -> Iterator[None]:
     finally:
         logger.removeHandler(handler)
         logger.setLevel(logging.NOTSET)
-
-
-def check_destinations(source: Path, plot: Path | None, *others: Path | None) -> None:
-    """Refuse, before a long analysis, an output that cannot be written or would destroy a file."""
-    taken = [source.resolve()]
-    for path in filter(None, (plot, *others)):
-        if path.resolve() in taken:
-            raise LalpError(f"{path}: this command already uses that file; choose another name")
-        if path.is_dir() or not path.resolve().parent.is_dir():
-            cause = "it is a folder" if path.is_dir() else "its folder does not exist"
-            raise LalpError(f"{path}: cannot write the file: {cause}; choose another path")
-        taken.append(path.resolve())
-    if plot is not None:
-        import matplotlib
-
-        matplotlib.use("agg")
-        from lalp.views.canvas import image_format
-
-        image_format(plot)
-
-
-def draw(subject: Any, path: Path | None) -> None:
-    if path is not None:
-        from lalp.views.canvas import save_figure
-
-        save_figure(subject.plot(), path)

@@ -26,6 +26,7 @@ from lalp.ground.conditions import Conditions
 from lalp.ground.layout import Layout
 from lalp.ground.mesh import Mesh
 from lalp.optimize import Goal, Outcome, Solver
+from lalp.optimize.cores import CORES
 from lalp.optimize.programme import STOPPED
 from lalp.results import Status, relative_gap
 from lalp.verdict import Verdict
@@ -51,7 +52,7 @@ class Search:
         self.degree, self.zoomed_at = 2, 1
 
     def proof(self) -> Proof:
-        with ThreadPoolExecutor(2) as self.pool:
+        with ThreadPoolExecutor(CORES.get()) as self.pool:
             try:
                 stopped = self._refine()
             except KeyboardInterrupt:

@@ -116,7 +116,7 @@ def crosscheck(model: Frame) -> Crosscheck:
             "segments": min(3 * options.segments, 1000),
             "fibres": min(3 * options.fibres, 2000),
         }
-        plain = plain._with_history(finer)
+        plain = plain._with_table("history", finer)
     if refinement:
         notes.append(
             f"The fibres were refined: {options.segments} segments, {options.fibres} fibres."
@@ -128,7 +128,7 @@ def crosscheck(model: Frame) -> Crosscheck:
 
 def _second_order(model: Frame, combination: str | None) -> str:
     note = "P-delta is set aside, since the bounds are of first order."
-    pushed = comparable(model, p_delta=True)[0]._with_history({"combination": combination})
+    pushed = comparable(model, p_delta=True)[0]._with_table("history", {"combination": combination})
     try:
         found = history(pushed)
     except LalpError:

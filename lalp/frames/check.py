@@ -18,13 +18,13 @@ from lalp.verdict import ROUNDING, TOLERANCE, Residual
 
 # A strength below this share of the greatest force, zero above all, is measured against it.
 WEAKEST = 1e-3
-_HALVES = np.array(
+HALVES = np.array(
     [
         [[8, 4, 2, 1], [0, 4, 4, 3], [0, 0, 2, 3], [0, 0, 0, 1]],
         [[1, 0, 0, 0], [3, 2, 0, 0], [3, 4, 4, 0], [1, 2, 4, 8]],
     ]
 )
-_HALVES = _HALVES / 8
+HALVES = HALVES / 8
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ def _excess_along_members(
             if not is_open.any():
                 break
             member = np.tile(member[is_open], 2)
-            points = np.concatenate([points[is_open] @ half for half in _HALVES])
+            points = np.concatenate([points[is_open] @ half for half in HALVES])
     return worst
 
 

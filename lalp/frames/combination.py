@@ -69,6 +69,10 @@ class Mechanisms(Shown):
     _fields: tuple[Mechanism, ...] = field(default=())  # the independent ones, then the best
 
     @property
+    def model(self) -> Frame:
+        return self.result.model
+
+    @property
     def redundants(self) -> int:
         return len(self.sections) - len(self.independent)
 

@@ -58,6 +58,13 @@ class Diagrams:
         count = np.bincount(place[begun], minlength=len(member))
         return np.asarray(np.searchsorted(self.pieces.member, member) + np.maximum(count - 1, 0))
 
+    def along(self, member: int, position: Floats, component: int) -> float | Floats:
+        """One force in one member. At a point load, it is the one just after the load."""
+        flat = position.ravel()
+        piece = self.piece_at(np.full(len(flat), member), flat, np.full(len(flat), True))
+        values = self.within(piece, flat)[:, component]
+        return values.reshape(position.shape) if position.ndim else float(values[0])
+
     def control_points(self) -> Floats:
         """(piece, N or M, 4): the Bezier control points, whose hull holds the piece's forces."""
         scaled = (

@@ -13,6 +13,7 @@ from lalp.frames.materials import Material
 from lalp.frames.profiles import MILLIMETRES
 from lalp.frames.properties import Properties
 from lalp.frames.sections import Limits, Section
+from lalp.frames.sizing import Sizing
 from lalp.results import Drawn
 from lalp.schema import (
     Analysis,
@@ -30,7 +31,7 @@ from lalp.schema import (
     within,
 )
 from lalp.schema.spec import model_error
-from lalp.schema.types import FrozenDict, keyword
+from lalp.schema.types import FrozenDict, keyword, listed
 
 if TYPE_CHECKING:
     from lalp.frames.graph import FrameGraph
@@ -39,10 +40,6 @@ FREEDOMS = ("x", "y", "rz")
 SUPPORTS = {"fixed": ("x", "y", "rz"), "pinned": ("x", "y"), "roller": ("y",)}
 SHORTEST_MEMBER = 1e-9  # of the frame's extent
 END_TOLERANCE = 1e-9  # of a member's length: a load this near an end is at the end
-
-
-def _listed(value: object) -> object:
-    return [value] if isinstance(value, str) else value
 
 
 def _held(value: object) -> tuple[str, ...]:
@@ -82,7 +79,7 @@ class Member(Spec):
     nodes: tuple[Name, Name]
     section: Name
     releases: Annotated[
-        tuple[Annotated[str, keywords("start", "end")], ...], BeforeValidator(_listed)
+        tuple[Annotated[str, keywords("start", "end")], ...], BeforeValidator(listed)
     ] = ()
     joints: EndJoints | None = None
     tension_only: Flag = False
@@ -96,7 +93,7 @@ def _check_distance(distance: float, length: float, *place: str | int) -> None:
 
 
 class FrameAnalysis(Analysis):
-    method: Annotated[str, keywords("static", "kinematic")] = "static"
+    method: Annotated[str, keywords("static", "kinematic", "shakedown")] = "static"
     interaction: Flag = True
 
 
@@ -110,13 +107,15 @@ class Frame(Drawn, Model):
     sections: Table[Section]
     joints: Table[Joint] = FrozenDict()
     members: Table[Member]
-    pins: Annotated[tuple[Name, ...], BeforeValidator(_listed)] = ()
+    pins: Annotated[tuple[Name, ...], BeforeValidator(listed)] = ()
     supports: Table[Annotated[Support, BeforeValidator(_support)]] = FrozenDict()
     loads: tuple[Load, ...] = ()
     combinations: Table[Table[Number]] = FrozenDict()
     analysis: FrameAnalysis = Field(default_factory=FrameAnalysis)
     masses: Table[Annotated[Mass, BeforeValidator(_mass)]] = FrozenDict()
     history: History = Field(default_factory=History)
+    ranges: Table[Vector] = FrozenDict()
+    design: Sizing = Field(default_factory=Sizing)
 
     csv_keys: ClassVar[tuple[str, ...]] = ("history.pulse", "history.ground.acceleration")
 
@@ -159,7 +158,25 @@ class Frame(Drawn, Model):
             require(name, self.nodes, "node", "masses", name)
         with within("history"):
             self._check_history()
+        self._check_studies()
         return self
+
+    def check_analysis(self) -> None:
+        super().check_analysis()
+        if self.analysis.method == "shakedown" and self.analysis.factor != "load":
+            raise Fault("shakedown is for loads that vary; use 'load'", "analysis", "factor")
+
+    def _check_studies(self) -> None:
+        live = sorted({load.case for load in self.loads if load.case and not load.dead})
+        for case, (least, most) in self.ranges.items():
+            require(case, live, "case of live load", "ranges", case)
+            if least > most:
+                raise Fault("the range is empty; give [least, greatest]", "ranges", case)
+        profiles = self.design.profiles
+        for name in (*self.design.sections, *(profiles if isinstance(profiles, Mapping) else ())):
+            require(name, self.sections, "section", "design")
+        if self.design.material is not None:
+            require(self.design.material, self.materials, "material", "design", "material")
 
     def _check_section(self, name: str) -> float:
         with within("sections", name):

@@ -119,10 +119,8 @@ class FrameResult(Result):
 
     def _force(self, component: int, name: str, x: ArrayLike) -> float | Floats:
         position = np.asarray(x, dtype=float)
-        index, flat = self._case.structure.member_number(name, position), position.ravel()
-        piece = self._diagrams.piece_at(np.full(len(flat), index), flat, np.full(len(flat), True))
-        values = self._diagrams.within(piece, flat)[:, component]
-        return values.reshape(position.shape) if position.ndim else float(values[0])
+        index = self._case.structure.member_number(name, position)
+        return self._diagrams.along(index, position, component)
 
     def to_dict(self) -> dict[str, Any]:
         static, forces = self._case.static, self._case.proof.forces

@@ -89,12 +89,12 @@ class Model(Spec):
             copy.check_analysis()
         return copy
 
-    def _with_history(self, options: Mapping[str, Any]) -> Self:
-        """The same model with other values in its [history] table. None removes a key."""
+    def _with_table(self, key: str, options: Mapping[str, Any]) -> Self:
+        """The same model with other values in one of its tables. None removes a key."""
         if not options:
             return self
-        written = {**self._source.get("history", {}), **options}
-        return type(self)(**{**self._source, "history": written})
+        written = {**self._source.get(key, {}), **options}
+        return type(self)(**{**self._source, key: written})
 
     def check_analysis(self) -> None:
         """Raise a Fault if the options do not suit the rest of the model."""

@@ -55,6 +55,10 @@ def count(most: int, least: int = 1) -> BeforeValidator:
     return BeforeValidator(read)
 
 
+def listed(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
 def _name(value: object) -> object:
     return str(value) if type(value) is int else value
 

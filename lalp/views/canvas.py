@@ -56,6 +56,7 @@ def panels(count: int, size: Floats, heading: Sequence[str], ax: Any) -> tuple[F
     if ax is None:
         aspect = float(np.clip(size[1] / size[0], 0.22, 2.2))
         columns = min(count, 3 if aspect > 0.5 or count > 6 else 2 if count > 3 else 1)
+        columns = 2 if count == 4 and aspect <= 1 else columns
         rows = -(-count // columns)
         width = PAGE_WIDTH if columns > 1 else min(7.5, 7.5 * 0.9 / aspect + 1.5)
         height = min(width / columns * aspect, 8.0 if rows == 1 else 3.2) + 0.35

@@ -16,7 +16,7 @@ def chart(ax: Axes, x: str, y: str) -> None:
     ax.set_aspect("auto")
     ax.set_xlabel(literal(x), fontsize=9)
     ax.set_ylabel(literal(y), fontsize=9)
-    ax.xaxis.set_major_locator(MaxNLocator(5))
+    ax.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     ax.tick_params(labelsize=SMALL)
     ax.grid(color="#e6e6e6", linewidth=0.6)
     ax.spines[["top", "right"]].set_visible(False)

@@ -44,9 +44,9 @@ MOST_MECHANISMS = 11
 
 def model_plot(model: Frame, ax: Any = None) -> Figure:
     drawing = Drawing(Structure.of(model))
-    figure, axes = _panels(drawing, 1, [model.title], ax)
-    _draw_model(axes[0], drawing, Loading.of(model, drawing.structure, None))
-    _finish(axes, drawing)
+    figure, axes = frame_panels(drawing, 1, [model.title], ax)
+    draw_model(axes[0], drawing, Loading.of(model, drawing.structure, None))
+    finish(axes, drawing)
     return figure
 
 
@@ -62,10 +62,12 @@ def result_plot(
     default = [view for view in known if view not in ("shear", "axial" if bends else "moment")]
     views = chosen_views(show, default, known, ax)
     under = f"  ({result.combination})" if result.combination is not None else ""
-    figure, axes = _panels(drawing, len(views), [result.model.title, headline(result) + under], ax)
+    figure, axes = frame_panels(
+        drawing, len(views), [result.model.title, headline(result) + under], ax
+    )
     for view, axis in zip(views, axes, strict=True):
         if view == "model":
-            _draw_model(axis, drawing, case.loading)
+            draw_model(axis, drawing, case.loading)
         elif view == "mechanism" and case.proof.mechanism and moving:
             plastic = moving.plastic
             title = (
@@ -74,10 +76,10 @@ def result_plot(
                 else "Mechanism"
             )
             title = title if plastic.any() else "Motion that nothing resists"
-            _draw_mechanism(axis, drawing, case.proof.mechanism, plastic, title, numbered=True)
+            draw_mechanism(axis, drawing, case.proof.mechanism, plastic, title, numbered=True)
         elif static:
-            _draw_diagram(axis, drawing, static.diagrams, *DIAGRAMS[view])
-    _finish(axes, drawing)
+            draw_diagram(axis, drawing, static.diagrams, *DIAGRAMS[view])
+    finish(axes, drawing)
     return figure
 
 
@@ -100,23 +102,25 @@ def mechanisms_plot(found: Mechanisms, ax: Any = None) -> Figure:
     titles[-1] = f"Best combination: factor {relation} {rounded_up(found.best, 5)}"
     count = len(found.independent)
     note = "Independent mechanisms" + (f": {len(shown)} of {count}" if len(shown) < count else "")
-    figure, axes = _panels(drawing, len(titles), [found.result.model.title, note], ax)
+    figure, axes = frame_panels(drawing, len(titles), [found.result.model.title, note], ax)
     for axis, (index, title) in zip(axes, titles.items(), strict=True):
         jumps = found._fields[index].jumps
         released = drawing.structure.released[jumps.member, (jumps.position > 0).astype(int)]
         size = np.abs(jumps.rotation) + np.abs(jumps.extension) / drawing.structure.span
         plastic = ~(jumps.in_joint & released) & (size > 1e-9)
-        _draw_mechanism(axis, drawing, found._fields[index], plastic, title, numbered=False)
-    _finish(axes, drawing)
+        draw_mechanism(axis, drawing, found._fields[index], plastic, title, numbered=False)
+    finish(axes, drawing)
     return figure
 
 
-def _panels(drawing: Drawing, count: int, heading: list[str], ax: Any) -> tuple[Figure, list[Axes]]:
+def frame_panels(
+    drawing: Drawing, count: int, heading: list[str], ax: Any
+) -> tuple[Figure, list[Axes]]:
     low, high = drawing.bounds
     return panels(count, high - low, heading, ax)
 
 
-def _finish(axes: list[Axes], drawing: Drawing) -> None:
+def finish(axes: list[Axes], drawing: Drawing) -> None:
     for axis in axes:
         drawing.supports(axis)
         frame_view(axis, *drawing.bounds, str(axis.get_label()))
@@ -124,7 +128,7 @@ def _finish(axes: list[Axes], drawing: Drawing) -> None:
         spread_labels(axes)
 
 
-def _draw_model(ax: Axes, drawing: Drawing, loading: Loading) -> None:
+def draw_model(ax: Axes, drawing: Drawing, loading: Loading) -> None:
     drawing.members(ax)
     drawing.loads(ax, loading)
     drawing.names(ax)
@@ -135,7 +139,7 @@ def _draw_model(ax: Axes, drawing: Drawing, loading: Loading) -> None:
     ax.set_label("Loads at a factor of 1\n" + (f"({'; '.join(notes)})" if notes else ""))
 
 
-def _draw_mechanism(
+def draw_mechanism(
     ax: Axes,
     drawing: Drawing,
     mechanism: Mechanism,
@@ -203,7 +207,7 @@ def _draw_mechanism(
     ax.set_label(title)
 
 
-def _draw_diagram(
+def draw_diagram(
     ax: Axes, drawing: Drawing, diagrams: Diagrams, component: int, title: str
 ) -> None:
     structure, pieces = drawing.structure, diagrams.pieces

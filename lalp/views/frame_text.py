@@ -3,7 +3,7 @@
 from lalp.frames.combination import CriticalSection, Mechanisms
 from lalp.frames.result import FrameResult
 from lalp.results import relative_gap
-from lalp.views.outcome import outcome_lines
+from lalp.views.outcome import meaning, outcome_lines
 from lalp.views.text import Summary, Table, bracket, number, rounded_down, rounded_up
 
 MOST_MECHANISM_COLUMNS = 8
@@ -81,6 +81,7 @@ def mechanisms_text(found: Mechanisms) -> Summary:
             f"With N-M interaction: {bounds}",
             f"The rest is in bending only, and is no bound. Best: {number(found.best)}",
         ]
+    lines.append(meaning(result.model))
     if result.combination is not None:
         lines.append(f"Load combination: {result.combination}")
     free = [section.name for section in found.sections if section.moment is None]

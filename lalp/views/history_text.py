@@ -3,7 +3,7 @@
 from lalp.arrays import largest
 from lalp.fibres.crosscheck import Crosscheck, MomentCheck
 from lalp.fibres.result import FrameHistory
-from lalp.views.outcome import MULTIPLIES, headline
+from lalp.views.outcome import headline, meaning
 from lalp.views.text import Summary, Table, number
 
 
@@ -28,7 +28,7 @@ def history_text(result: FrameHistory) -> Summary:
         order = "with P-delta" if options.p_delta else "to first order"
         lines += [
             f"Fibres  collapse factor {result.collapse_factor:.6g}: estimated {order}; no bound",
-            f"        The factor multiplies {MULTIPLIES[result.model.analysis.factor]}.",
+            f"        {meaning(result.model)}",
         ]
         lines += ["        It is that of the loads reversed."] * (result.collapse_factor < 0)
     if not options.cases and not (options.in_time and not options.pulse):
@@ -97,6 +97,7 @@ def crosscheck_text(found: Crosscheck) -> Summary:
         f"The two routes {'agree' if found.agrees else 'DISAGREE'}.",
         *(f"  {line}" for line in found.disagreements),
         f"Bounds  {headline(found.limit)}",
+        f"        {meaning(found.model)}",
         f"Fibres  {fibres}" + ("" if found.difference is None else f"  ({found.difference:+.3%})"),
     ]
     if followed.combination is not None:

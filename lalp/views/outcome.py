@@ -1,16 +1,30 @@
 """The lines with which the summary of every result begins."""
 
 from lalp.results import Check, Result
+from lalp.schema import Model
 from lalp.views.text import bracket, gap_text
 
 MULTIPLIES = {"load": "the live loads", "gravity": "the unit weights"}
+
+
+def factor_name(model: Model | None) -> str:
+    if model is None:
+        return "factor"
+    return (
+        f"{'shakedown' if model.analysis.method == 'shakedown' else model.analysis.factor} factor"
+    )
+
+
+def meaning(model: Model) -> str:
+    """What the factor applies to. A factor on load and one on strength differ widely."""
+    return f"The factor multiplies {MULTIPLIES[model.analysis.factor]}."
 
 
 def headline(result: Result) -> str:
     """The bracket in one line, or the status if there is none."""
     if not result.status.has_bounds:
         return f"No collapse factor: {result.status}"
-    return bracket(result.lower, result.upper, result.gap, f"{result.factor} factor")
+    return bracket(result.lower, result.upper, result.gap, factor_name(result.model))
 
 
 def check_line(check: Check) -> str:
@@ -25,7 +39,7 @@ def outcome_lines(result: Result) -> list[str]:
         if result.lower is None:
             gap = "  (an upper bound only: it proves nothing safe)"
         lines.append(f"Bounds  {headline(result)}{gap}")
-        lines.append(f"        The factor multiplies {MULTIPLIES[result.factor]}.")
+        lines.append(f"        {meaning(result.model)}")
     if result.message:
         lines.append(f"        {result.message}")
     return [*lines, f"Check   {check_line(result.check)}"]

@@ -65,34 +65,34 @@ class Table:
     most_rows: int | None = MOST_ROWS
 
     @property
-    def _shown(self) -> list[list[str]]:
+    def shown(self) -> list[list[str]]:
         return [
             [printable(cell) for cell in row] for row in (self.header, *self.rows[: self.most_rows])
         ]
 
     @property
-    def _left_out(self) -> str:
-        count = len(self.rows) + 1 - len(self._shown)
+    def left_out(self) -> str:
+        count = len(self.rows) + 1 - len(self.shown)
         return f"and {count} more rows, which --json and to_dict() give" if count else ""
 
     def text(self) -> str:
-        widths = [max(map(len, column)) for column in zip(*self._shown, strict=True)]
+        widths = [max(map(len, column)) for column in zip(*self.shown, strict=True)]
         lines = [
             "  ".join(
                 cell.ljust(width) if index < self.text_columns else cell.rjust(width)
                 for index, (cell, width) in enumerate(zip(row, widths, strict=True))
             )
-            for row in self._shown
+            for row in self.shown
         ]
-        body = [f"  {line}".rstrip() for line in (*lines, self._left_out) if line]
+        body = [f"  {line}".rstrip() for line in (*lines, self.left_out) if line]
         return "\n".join([printable(self.caption), *body])
 
     def html(self) -> str:
         rows = "".join(
             "<tr>" + "".join(_tag("td" if index else "th", cell) for cell in row) + "</tr>"
-            for index, row in enumerate(self._shown)
+            for index, row in enumerate(self.shown)
         )
-        note = _tag("p", self._left_out) if self._left_out else ""
+        note = _tag("p", self.left_out) if self.left_out else ""
         return f"<table>{_tag('caption', self.caption)}{rows}</table>{note}"
 
 

@@ -1,0 +1,1 @@
+"""Many analyses for one question: sweeps, solving for a parameter, and design."""
