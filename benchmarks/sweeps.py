@@ -40,6 +40,10 @@ def main() -> int:
     if len(sys.argv) > 1:
         print(json.dumps(wedges(int(sys.argv[1]))))
         return 0
+    # First, since a new process inherits the peak of the one that starts it.
+    runs = [
+        json.loads(subprocess.check_output([sys.executable, __file__, n])) for n in ("10", "100")
+    ]
     unit, grid = yardstick(), {"C": [10, 20, 30, 40], "phi": [20, 25, 30, 35, 40, 45]}
     one, two = (
         best_time(lambda n=n: lalp.sweep(lalp.example("gallery"), gap=0.03, workers=n, **grid), 1)
@@ -48,9 +52,6 @@ def main() -> int:
     print(f"24 meshes: {one:.1f} s on one worker, {two:.1f} s on two: {one / two:.2f} times\n")
     print("| Wedges | Yardsticks | Greatest error | Parent, MB | A worker, MB |")
     print("|---|---|---|---|---|")
-    runs = [
-        json.loads(subprocess.check_output([sys.executable, __file__, n])) for n in ("10", "100")
-    ]
     for count, run in zip((1000, 10_000), runs, strict=True):
         cells = f"{run['error']:.0e} | {run['parent']:.0f} | {run['worker']:.0f}"
         print(f"| {count:,} | {run['seconds'] / unit:.1f} | {cells} |")

@@ -78,9 +78,9 @@ class Gauges(Columns):
             values[np.abs(values) < 1e-13 * np.abs(values).max()] = 0.0
             which, row, cell = np.nonzero(values[..., :-1] * values[..., 1:] < 0)
             terms = kinked[which, self.piece[row], self.component[row]].T
-            root, first = grid[cell], polyval(grid[cell], terms, tensor=False)
+            root, before = grid[cell], polyval(grid[cell], terms, tensor=False)
             for step in grid[1] * 0.5 ** np.arange(1, 40):
-                root = root + step * (first * polyval(root + step, terms, tensor=False) > 0)
+                root = root + step * (before * polyval(root + step, terms, tensor=False) > 0)
             gauge, cuts = np.r_[gauge, row], np.r_[cuts, root]
         order = np.lexsort((cuts, gauge))
         gauge, cuts = gauge[order], cuts[order]

@@ -32,6 +32,7 @@ class Melan:
         each = [(x, s, np.eye(2)[part]) for (x, part), s in zip(cases, stress, strict=True)]
         self.elastic = np.array([x.start_forces(s, m) for x, s, m in each])
         self._varying = np.array([x.polynomials(self._every, s, m) for x, s, m in each])[1:]
+        self._windows = Gauges.along(structure, problem.whole.pieces).windows(self._varying)
 
     def _envelope(self, gauges: Gauges, fraction: Floats) -> Floats:
         values, (least, most) = (
@@ -40,7 +41,7 @@ class Melan:
         )
         return np.asarray(np.maximum(least * values, most * values).sum(axis=0))
 
-    def _demand(self, gauges: Gauges, steady: Floats, factor: float, fraction: Floats) -> Floats:
+    def _demand(self, steady: Floats, factor: float, gauges: Gauges, fraction: Floats) -> Floats:
         return gauges.read(steady, fraction) + factor * self._envelope(gauges, fraction)
 
     def _swing(self, gauges: Gauges, fraction: Floats) -> Floats:
@@ -81,9 +82,6 @@ class Melan:
     def proof(self, solver: Solver) -> Proof:
         structure, pieces = self.problem.structure, self.problem.whole.pieces
         gauges = Gauges.first(structure, pieces)
-            Gauges.first(structure, pieces),
-            Gauges.along(structure, pieces).in_windows(),
-        )
         swing, proof = self._alternating(gauges), Proof(self.elastic, self.displacement)
         for _ in range(MOST_ROUNDS):
             programme = self._programme(gauges, swing)
@@ -107,7 +105,7 @@ class Melan:
             steady = self.whole.polynomials(self._every, found.stress, dead)
             worst, demand = self._windows.worst(partial(self._demand, steady, factor))
             passed = demand - worst.capacity > EXCESS * np.maximum(
-                along.capacity, 1e-3 * largest(demand)
+                worst.capacity, 1e-3 * largest(demand)
             )
             if not passed.any():
                 break

@@ -25,6 +25,10 @@ def _groups_of(gauges: Gauges, equilibrium: Equilibrium, group: Ints) -> Ints:
     return np.where(is_designed, group[equilibrium.loading.pieces.member[gauges.piece]], -1)
 
 
+def _read(forces: Floats, gauges: Gauges, fraction: Floats) -> Floats:
+    return gauges.read(forces, fraction)
+
+
 def least_moments(model: Frame, names: list[str], factor: float, solver: Solver) -> Floats:
     """For each named section. Weight is taken as length times plastic moment."""
     structure, multipliers = Structure.of(model), np.array([1.0, factor])
@@ -57,14 +61,11 @@ def least_moments(model: Frame, names: list[str], factor: float, solver: Solver)
         stresses = np.split(found.stress[: -len(names)], len(cases))
         for index, (case, stress) in enumerate(zip(cases, stresses, strict=True)):
             pieces = case.loading.pieces
-            along, forces = (
-                Gauges.along(structure, pieces).in_windows(),
-                case.polynomials(np.arange(len(pieces)), stress, multipliers),
-            )
-            worst, demand = along.worst(partial(along.read, forces))
-            designed = _groups_of(along, case, group)
+            forces = case.polynomials(np.arange(len(pieces)), stress, multipliers)
+            worst, demand = Gauges.along(structure, pieces).windows().worst(partial(_read, forces))
+            designed = _groups_of(worst, case, group)
             passed = (
-                demand > np.where(designed < 0, along.capacity, moments[designed]) + EXCESS * size
+                demand > np.where(designed < 0, worst.capacity, moments[designed]) + EXCESS * size
             )
             gauges[index], settled = (
                 gauges[index].joined(worst.take(passed)),

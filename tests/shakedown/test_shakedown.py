@@ -87,7 +87,7 @@ def test_cycles_of_the_fibres_settle_below_the_factor_and_not_above(name):
     assert cycled(model, 1.01 * factor, 25) > 1e-2
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", [*range(20), 84, 119])
 def test_random_frames_reach_collapse_only_if_no_load_varies(seed):
     source = with_stiffness(random_frame(seed))
     source["members"].pop("tie", None)
