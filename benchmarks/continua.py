@@ -49,6 +49,9 @@ CASES = [
     Case("tunnel", (1.25, 1.26), {"gamma": 1}),
     Case("tunnel", (-1.17, -1.15), {"C": 2, "gamma": 2}),
     Case("plate-with-hole", exactly(0.8)),
+    Case("circular-rough", exactly(6.05)),
+    Case("circular-smooth", exactly(5.69)),
+    Case("sand-slope", exactly(math.tan(math.radians(35)) / math.tan(math.radians(25)))),
     Case("gallery", (0.7796, 0.7815), yardsticks=4.8),
 ]
 

@@ -1,7 +1,8 @@
 """Solve seeded random bodies to a gap of 2 %: layers, holes, thin seams, sharp corners, sand.
 
-python benchmarks/random_bodies.py [--first 0] [--count 200] [--time-limit 120]
+python benchmarks/random_bodies.py [--first 0] [--count 200] [--time-limit 120] [--sections]
 
+With --sections, the bodies are those of random_ground.py.
 A body succeeds if it reaches the gap, or ends in a status that its checked fields prove.
 """
 
@@ -14,6 +15,7 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
+from random_ground import random_section
 
 import lalp
 
@@ -125,11 +127,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     for name, default in (("first", 0), ("count", 200), ("time-limit", 120)):
         parser.add_argument(f"--{name}", type=int, default=default)
+    parser.add_argument("--sections", action="store_true")
     given, statuses, times = parser.parse_args(), Counter(), []
     for seed in range(given.first, given.first + given.count):
         start = time.perf_counter()
         try:
-            result = lalp.solve(random_body(seed), gap=GAP, time_limit=given.time_limit)
+            body = (random_section if given.sections else random_body)(seed)
+            result = lalp.solve(body, gap=GAP, time_limit=given.time_limit)
             status = "crossed" if "exceeds the upper" in result.message else str(result.status)
             note = f"{result.lower} {result.upper} {result.elements} elements. {result.message}"
         except Exception:

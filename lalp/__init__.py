@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from lalp.files.examples import example, examples
     from lalp.frames.model import Frame
     from lalp.frames.result import FrameResult
+    from lalp.ground.builders import footing, retaining_wall, slope, tunnel
     from lalp.ground.model import Body
     from lalp.masonry.model import Masonry, arch
     from lalp.prisms.model import Prism
@@ -48,13 +49,17 @@ __all__ = [
     "example",
     "examples",
     "find",
+    "footing",
     "history",
     "load",
     "load_result",
     "mechanisms",
+    "retaining_wall",
     "rheology",
+    "slope",
     "solve",
     "sweep",
+    "tunnel",
     "verify",
 ]
 
@@ -75,6 +80,7 @@ _MODULES = {
     "files.examples": ("example", "examples"),
     "frames.model": ("Frame",),
     "frames.result": ("FrameResult",),
+    "ground.builders": ("footing", "retaining_wall", "slope", "tunnel"),
     "ground.model": ("Body",),
     "masonry.model": ("Masonry", "arch"),
     "prisms.model": ("Prism",),

@@ -15,6 +15,7 @@ KINDS = {
     "frame": ("lalp.frames", "Frame"),
     "plane-strain": ("lalp.ground", "Body"),
     "plane-stress": ("lalp.ground", "Body"),
+    "axisymmetric": ("lalp.ground", "Body"),
     "masonry": ("lalp.masonry", "Masonry"),
     "prism": ("lalp.prisms", "Prism"),
     "rheology": ("lalp.rheology", "Rheology"),

@@ -107,8 +107,12 @@ def _why_no_motion(
     cut, end = np.unravel_index(np.argmax(checked.shortfall), checked.shortfall.shape)
     jump = checked.jumps[cut, end] * ([1, 0] if cuts.smooth[cut] else 1)
     materials = [model.regions[region].material for region in cuts.regions[cut]]
-    material = min(materials, key=lambda name: model.materials[name].strength.dilatancy)
-    reason = model.materials[material].strength.why_jump_irrelevant(jump, [1, 0], "plane-strain")
+    material = min(materials, key=lambda name: model.materials[name].with_cohesion(None).dilatancy)
+    reason = (
+        model.materials[material]
+        .with_cohesion(None)
+        .why_jump_irrelevant(jump, [1, 0], "plane-strain")
+    )
     start, stop = map(assembly.layout.drawing.at, cuts.ends[cut])
     first, second = (assembly.names[body] for body in cuts.bodies[cut])
     return ModelError(

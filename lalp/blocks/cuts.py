@@ -11,8 +11,9 @@ from lalp.blocks.contacts import GROUND
 from lalp.ground.conditions import Conditions
 from lalp.ground.curves import closed, landmarks_of, polyline, sides_for
 from lalp.ground.drawing import curves_of
+from lalp.ground.items import Block
 from lalp.ground.layout import Layout
-from lalp.ground.model import Block, Body
+from lalp.ground.model import Body
 from lalp.schema import Fault, within
 
 
@@ -136,7 +137,7 @@ def _crossings(conditions: Conditions, beside: Ints) -> Crossings:
         if len(along := edges[beside[edges, 0] != beside[edges, 1]]):
             place = conditions.layout.drawing.at(mesh.points[mesh.edges[along[0]]].mean(axis=0))
             problem = f"this runs along a block's edge near {place}; move the block to one side"
-            raise Fault(problem, "reinforcement", bar.item)
+            raise Fault(problem, *bar.owner)
         body = beside[edges, 0]
         first, last = (
             GROUND if held else end for held, end in zip(bar.anchored, body[[0, -1]], strict=True)

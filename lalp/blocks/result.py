@@ -64,7 +64,7 @@ class BlocksResult(Result):
             "smooth" if smooth else " / ".join(dict.fromkeys(regions[r].material for r in pair))
             for pair, smooth in zip(cuts.regions, cuts.smooth, strict=True)
         ]
-        materials += [f"reinforcement {layout.bars[bar].item + 1}" for bar in crossings.bar]
+        materials += [layout.bars[bar].name for bar in crossings.bar]
         ends = [*cuts.ends, *crossings.point[:, None].repeat(2, axis=1)]
         powers = [*self._checked.cut_power, *self._checked.crossing_power]
         rows = zip([*cuts.bodies, *crossings.bodies], materials, ends, powers, strict=True)

@@ -13,7 +13,8 @@ from lalp.arrays import Floats
 from lalp.blocks.cuts import Assembly
 from lalp.blocks.motion import Equations
 from lalp.errors import ModelError, listing
-from lalp.ground.model import Block, Body
+from lalp.ground.items import Block
+from lalp.ground.model import Body
 from lalp.optimize import Outcome, Solution, Solver
 from lalp.optimize.programme import LIVE
 from lalp.optimize.search import minimise

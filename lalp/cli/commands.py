@@ -25,6 +25,7 @@ def solve(
     gap: opt.Gap = None,
     factor: opt.Factor = None,
     method: opt.Method = None,
+    partial_factors: opt.PartialFactors = None,
     solver: opt.SolverName = None,
     time_limit: opt.TimeLimit = None,
     as_json: opt.Json = False,
@@ -38,7 +39,14 @@ def solve(
 ) -> None:
     """Bracket the collapse factor."""
     model = opt.load_model(
-        path, settings, gap=gap, factor=factor, method=method, solver=solver, time_limit=time_limit
+        path,
+        settings,
+        gap=gap,
+        factor=factor,
+        method=method,
+        partial_factors=partial_factors,
+        solver=solver,
+        time_limit=time_limit,
     )
     outputs = Outputs([path], as_json, quiet, plot, report, others=[save, vtk])
     if vtk is not None:

@@ -18,7 +18,12 @@ Settings = Annotated[
 ]
 Gap = Annotated[str | None, Option("--gap", metavar="GAP", help="The gap to reach: 0.01 or 1%.")]
 Factor = Annotated[
-    str | None, Option("--factor", metavar="NAME", help="What to multiply: load or gravity.")
+    str | None,
+    Option("--factor", metavar="NAME", help="What it is on: load, gravity, strength, seismic."),
+]
+PartialFactors = Annotated[
+    str | None,
+    Option("--partial-factors", metavar="SETS", help="Of a body: DA1, DA3, or your own."),
 ]
 Method = Annotated[
     str | None,

@@ -73,6 +73,7 @@ def sweep(
     gap: opt.Gap = None,
     factor: opt.Factor = None,
     method: opt.Method = None,
+    partial_factors: opt.PartialFactors = None,
     solver: opt.SolverName = None,
     time_limit: opt.TimeLimit = None,
     workers: Annotated[
@@ -87,7 +88,9 @@ def sweep(
 ) -> None:
     """Solve over a grid of parameters. With --out, it resumes."""
     options = {"gap": gap, "factor": factor, "method": method, "solver": solver}
-    model = opt.load_model(path, settings, time_limit=time_limit, **options)
+    model = opt.load_model(
+        path, settings, time_limit=time_limit, partial_factors=partial_factors, **options
+    )
     outputs = Outputs([path, cases], as_json, quiet, plot, report, others=[out])
     axes = {name: _values(f"{name}={text}", text) for name, text in opt.pairs(grid, "").items()}
     with _client(scheduler) as client:
@@ -116,6 +119,7 @@ def find(
     gap: opt.Gap = None,
     factor: opt.Factor = None,
     method: opt.Method = None,
+    partial_factors: opt.PartialFactors = None,
     solver: opt.SolverName = None,
     time_limit: opt.TimeLimit = None,
     as_json: opt.Json = False,
@@ -126,7 +130,9 @@ def find(
 ) -> None:
     """Find the value of a parameter that reaches a factor."""
     options = {"gap": gap, "factor": factor, "method": method, "solver": solver}
-    model = opt.load_model(path, settings, time_limit=time_limit, **options)
+    model = opt.load_model(
+        path, settings, time_limit=time_limit, partial_factors=partial_factors, **options
+    )
     outputs = Outputs([path], as_json, quiet, plot, report, others=[save])
     ((name, text),) = opt.pairs([span], "").items()
     from lalp.studies.family import Family

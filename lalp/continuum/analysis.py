@@ -1,88 +1,110 @@
-"""Bracket a plane body's collapse factor, and say what the bracket rests on."""
+"""Bracket a body's collapse factor under each set of partial factors, and report the least."""
 
-from collections.abc import Iterator
+import math
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from lalp.arrays import norm
+from lalp.continuum.advice import about_result
 from lalp.continuum.fields import Proof
 from lalp.continuum.proof_format import proof_from_json
 from lalp.continuum.result import BodyResult
 from lalp.continuum.search import Search
+from lalp.continuum.strength_search import StrengthSearch
 from lalp.continuum.verdict import Kinematic, Static, judge_fields
-from lalp.errors import listing
-from lalp.ground.advice import about_body
-from lalp.ground.layout import ROLLER
+from lalp.errors import ModelError
+from lalp.ground.layout import Layout
 from lalp.ground.model import Body
 from lalp.optimize import Solver
+from lalp.results import Check, Status, relative_gap
+from lalp.schema.saved import saved_part
+from lalp.schema.types import FrozenDict
 from lalp.verdict import NEEDS_LIVE_LOAD
 
-REACHING = 0.02  # of the mechanism's typical speed
+_WORST_FIRST = (Status.SOLVER_FAILED, Status.UNSTABLE, Status.FAILS_UNDER_DEAD_LOAD)
+
+
+def _layouts(model: Body) -> dict[str, Layout]:
+    """Those with factors on strength come first, since they mostly govern."""
+    sets = sorted(model._factor_sets.items(), key=lambda item: -item[1].friction)
+    return {name: Layout.of(model, factors) for name, factors in sets}
 
 
 def solve(model: Body) -> BodyResult:
-    options = model.analysis
+    options, least = model.analysis, math.inf
     solver = Solver.chosen(options.solver or "clarabel", options.time_limit)
-    return certify(model, Search(model._layout, solver, model._gap, options.max_elements).proof())
+    search = StrengthSearch if options.factor == "strength" else Search
+    if not (layouts := _layouts(model)):
+        return certify(
+            model, search(model._layout, solver, model._gap, options.max_elements).proof()
+        )
+    results = {}
+    for name, layout in layouts.items():
+        proof = search(layout, solver, model._gap, options.max_elements, enough=least).proof()
+        results[name] = certify(model, proof, layout, name)
+        least = min(least, math.inf if (upper := results[name].upper) is None else upper)
+    return _governing(model, results)
 
 
 def restore(model: Body, saved_proof: Any) -> BodyResult:
-    return certify(model, proof_from_json(model._layout, saved_proof))
+    if not (layouts := _layouts(model)):
+        return certify(model, proof_from_json(model._layout, saved_proof))
+    proofs = saved_part(saved_proof, "sets", dict) or {}
+    if proofs.keys() != layouts.keys():
+        raise ModelError("proof: the fields are not those of the model's partial factors")
+    results = {n: certify(model, proof_from_json(x, proofs[n]), x, n) for n, x in layouts.items()}
+    return _governing(model, results)
 
 
-def certify(model: Body, proof: Proof) -> BodyResult:
+def certify(
+    model: Body, proof: Proof, layout: Layout | None = None, name: str | None = None
+) -> BodyResult:
+    layout = layout or model._layout
     static = Static(proof.stresses) if proof.stresses else None
     kinematic = Kinematic(proof.velocities) if proof.velocities else None
     unlimited = Static(proof.unlimited, unlimited=True) if proof.unlimited else None
-    verdict = judge_fields(model._layout, static, kinematic, model._gap, unlimited, proof.stopped)
-    warnings = [*about_body(model, model._layout), *verdict.warnings]
-    used = dict.fromkeys(region.material for region in model.regions)
-    if brittle := [
-        m for m in used if model.materials[m].tensile_strength == 0 and model.materials[m].cohesion
-    ]:
-        warnings.append(
-            f"With no tensile strength at all in {listing(brittle)}, the lower bound may stall, be"
-            " missing, or be sensitive to rounding. A few per cent of the cohesion avoids that."
-        )
-    if proof.needs_live_load and (verdict.lower or 0) > 0:
-        warnings.append(NEEDS_LIVE_LOAD)
-    if (
-        kinematic
-        and verdict.upper is not None
-        and (reached := list(_supports_reached(model, kinematic)))
-    ):
-        warnings.append(
-            f"The mechanism reaches {listing(reached)}. If that stands in for distant ground, the"
-            " true factor may be below the lower bound: enlarge the body. If it is real, set"
-            " distant = false."
-        )
+    verdict = judge_fields(layout, static, kinematic, model._gap, unlimited, proof.stopped)
     return BodyResult(
         model=model,
         **verdict.fields(),
-        warnings=tuple(warnings),
+        warnings=tuple(about_result(model, proof, verdict, kinematic)),
+        governing=name,
         _fields=proof,
         _static=static if verdict.has_forces else None,
         _kinematic=kinematic if verdict.has_mechanism else None,
     )
 
 
-def _supports_reached(model: Body, kinematic: Kinematic) -> Iterator[str]:
-    on, layout, drawing = kinematic.field.on, model._layout, model._layout.drawing
-    speed = norm(kinematic.field.velocity.mean(axis=1))
-    typical = np.average(speed, weights=speed * on.mesh.area + 1e-300)
-    loaded = drawing.segments[layout.traction.any(axis=(1, 2, 3)) | (layout.footing >= 0)]
-    for index, path in drawing.paths_of("supports"):
-        steps, distant = drawing.steps(path), model.supports[index].distant
-        ends = drawing.points[path[[0, -1]]]
-        straight = norm(np.diff(drawing.points[path], axis=0)).sum() < norm(ends[1] - ends[0]) * (
-            1 + 1e-9
-        )
-        # A straight roller that runs up to a load is taken for a line of symmetry.
-        symmetry = straight and layout.support[steps[0]] == ROLLER and np.isin(path, loaded).any()
-        if distant is False or (distant is None and symmetry):
-            continue
-        touching = np.isin(on.mesh.triangles, on.mesh.edges[np.isin(on.segment, steps)]).any(axis=1)
-        if (speed * touching).max() > REACHING * typical:
-            place = drawing.at(on.mesh.corners[np.argmax(speed * touching)].mean(axis=0).round(12))
-            yield f"supports[{index + 1}] near {place}"
+def _governing(model: Body, results: dict[str, BodyResult]) -> BodyResult:
+    """The least of the lower bounds and the least of the upper, with the fields of the latter."""
+    sets, every = FrozenDict({name: results[name] for name in model._factor_sets}), results.values()
+    for status in _WORST_FIRST:
+        if failed := next((result for result in every if result.status is status), None):
+            return replace(failed, sets=sets)
+    if not (bounded := [result for result in every if result.status.has_bounds]):
+        return replace(next(iter(every)), sets=sets)
+    worst = min(bounded, key=lambda x: (x.upper is None, x.upper or 0.0, x.lower or 0.0))
+    lowers = [result.lower for result in bounded if result.lower is not None]
+    lower = min(lowers) if len(lowers) == len(bounded) else None
+    gap = relative_gap(lower, worst.upper)
+    is_solved = (gap is not None and gap <= model._gap) or (
+        lower == worst.lower and worst.status is Status.SOLVED
+    )
+    message = worst.message or "The bounds hold, but another set has a wider gap."
+    residuals = {
+        key: max(x.check.residuals.get(key, 0.0) for x in every)
+        for one in every
+        for key in one.check.residuals
+    }
+    return replace(
+        worst,
+        lower=lower,
+        status=Status.SOLVED if is_solved else Status.GAP_NOT_REACHED,
+        message="" if is_solved else message,
+        check=Check(FrozenDict(residuals)),
+        warnings=tuple(
+            dict.fromkeys(
+                [*worst.warnings, *(w for x in every for w in x.warnings if w == NEEDS_LIVE_LOAD)]
+            )
+        ),
+        sets=sets,
+    )

@@ -10,6 +10,8 @@ from lalp.arrays import Floats, Ints, largest, quarter_turn
 from lalp.continuum import bernstein
 from lalp.criteria import ConicForm
 from lalp.criteria.solid import least_strength
+from lalp.ground.boundary import freedoms_of
+from lalp.ground.conditions import Joints
 from lalp.ground.layout import Layout
 from lalp.ground.mesh import Mesh
 
@@ -32,8 +34,14 @@ class Units:
         on_footings = np.array([f.load for f in footings]).reshape(-1, 3, 2)
         on_footings = on_footings / np.c_[width, width, width**2][..., None]
         height = float(np.ptp(layout.drawing.points[:, 1]))
+        if layout.is_axisymmetric:
+            on_footings /= layout.radius(np.array([f.centre for f in footings]).reshape(-1, 2))[
+                :, None, None
+            ]
         dead, live = (
-            largest(layout.traction[..., k], layout.weight[:, k] * height / 2, on_footings[..., k])
+            largest(
+                layout.traction[..., k], layout.body_force[..., k] * height / 2, on_footings[..., k]
+            )
             for k in (0, 1)
         )
         stress = max(least_strength(layout.criteria, layout.state), dead) or live or 1.0
@@ -53,7 +61,10 @@ class Units:
         )
 
 
-def sparse(shape: tuple[int, int], *terms: tuple[Any, Any, Any]) -> sp.csr_array:
+Term = tuple[Any, Any, Any]
+
+
+def sparse(shape: tuple[int, int], *terms: Term) -> sp.csr_array:
     """The sum of terms (rows, columns, values), each broadcast to a common shape."""
     flat = [[array.ravel() for array in np.broadcast_arrays(*term)] for term in terms]
     rows, columns, values = (np.concatenate(part) for part in zip(*flat, strict=True))
@@ -63,6 +74,24 @@ def sparse(shape: tuple[int, int], *terms: tuple[Any, Any, Any]) -> sp.csr_array
 
 def numbered(start: int, *shape: int) -> Ints:
     return start + np.arange(int(np.prod(shape))).reshape(shape)
+
+
+class Counter:
+    """Hands out the next numbers, in a shape."""
+
+    count = 0
+
+    def __call__(self, *shape: int) -> Ints:
+        numbers = numbered(self.count, *shape)
+        self.count += numbers.size
+        return numbers
+
+
+def joint_freedoms(joints: Joints) -> sp.csr_array:
+    """(joint and component, freedom): the motions that the supports leave to the beams."""
+    held = joints.restraints
+    each = [freedoms_of(held[j]) if j in held else np.eye(3) for j in range(len(joints.points))]
+    return sp.csr_array(sp.block_diag(each) if each else (0, 0))
 
 
 def beside(mesh: Mesh, numbers: Ints, edges: Ints, side: int) -> Ints:

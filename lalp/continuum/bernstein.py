@@ -64,3 +64,39 @@ def line_moments(degree: int) -> Floats:
     """(coefficient, end): the mean along a line of each polynomial times each end's hat."""
     step = np.arange(degree + 1)
     return np.asarray(np.c_[degree + 1 - step, step + 1] / ((degree + 1) * (degree + 2)))
+
+
+@cache
+def line_second_moments(degree: int) -> Floats:
+    """(coefficient, end, end): the same, times two hats."""
+    near, far = degree + 1 - np.arange(degree + 1), np.arange(degree + 1) + 1
+    table = np.array([[near * (near + 1), near * far], [near * far, far * (far + 1)]])
+    return np.asarray(table.T / ((degree + 1) * (degree + 2) * (degree + 3)))
+
+
+def lattice(degree: int) -> Floats:
+    """Barycentric points at which a polynomial of this degree is fixed by its values."""
+    return exponents(degree) / degree if degree else np.full((1, 3), 1 / 3)
+
+
+def centres(degree: int) -> Floats:
+    """(coefficient, corner): the centroid of each polynomial."""
+    return (exponents(degree) + 1) / (degree + 3)
+
+
+def _product(first: Floats, second: Floats, powers: Ints) -> Floats:
+    degree = powers[0].sum()
+    pairs = (
+        powers[:, :, None] * (powers[:, None] - np.eye(powers.shape[1])) / (degree * (degree - 1))
+    )
+    return np.asarray(np.einsum("...a,...b,cab->...c", first, second, pairs))
+
+
+def product(first: Floats, second: Floats, degree: int) -> Floats:
+    """The coefficients of a product of two linear fields given at corners. The degree is over 1."""
+    return _product(first, second, exponents(degree))
+
+
+def line_product(first: Floats, second: Floats, degree: int) -> Floats:
+    """The same on a line."""
+    return _product(first, second, np.c_[degree - np.arange(degree + 1), np.arange(degree + 1)])

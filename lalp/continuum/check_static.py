@@ -2,14 +2,25 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from lalp.arrays import Floats, Ints, components, largest, norm, ratio, totals, wrench
+from lalp.arrays import Floats, components, largest, norm, totals, wrench
 from lalp.continuum import bernstein
+from lalp.continuum.check_structures import check_forces
 from lalp.continuum.fields import Stresses
-from lalp.continuum.sampling import gradient_at, lattice, line_rule, tractions_on_edges
-from lalp.criteria.solid import plane_principal
+from lalp.continuum.sampling import (
+    coefficients_of,
+    gradient_at,
+    line_rule,
+    on_edges,
+    pore_pressure,
+    principal_of,
+    tractions_on_edges,
+    values_at,
+)
+from lalp.criteria import Coulomb
 from lalp.ground.conditions import Conditions
 from lalp.verdict import Residual
 
@@ -55,108 +66,138 @@ class StaticCheck:
     residuals: dict[str, Residual]
     greatest: float  # stress
     stray_force: Floats  # (triangle,): the unbalanced force in it and on its edges
-    footing_force: float  # unbalanced, on the footings
+    outer_force: float  # unbalanced, on the footings and the beams
     excess: float  # the greatest stress beyond yield
-    bar_excess: float
+    force_excess: float  # the same in the structures
 
 
 def check_stresses(field: Stresses, *, unlimited: bool = False) -> StaticCheck:
     """An `unlimited` field carries the live loads alone, with every strength taken as zero."""
     on, mesh, layout = field.on, field.on.mesh, field.on.layout
-    multipliers = np.array([0.0 if unlimited else 1.0, field.factor])
-    greatest = largest(field.stress)
-    weight, applied = on.weight @ multipliers, on.traction @ multipliers
-    scale = max(greatest, largest(applied, weight * layout.drawing.extent)) or 1.0
-
-    slope = gradient_at(mesh, field.stress, lattice(field.degree - 1))
-    imbalance = np.hypot(
-        slope[..., 0, 0] + slope[..., 2, 1], slope[..., 2, 0] + slope[..., 1, 1] - weight[:, None]
-    ).max(axis=1)
+    multipliers, extent = np.array([0.0 if unlimited else 1.0, field.factor]), layout.drawing.extent
+    radius = on.radius.max(axis=1)
+    greatest = largest((field.stress / radius[:, None, None])[~on.is_rigid | on.is_rigid.all()])
+    force, applied = on.body_force @ multipliers, on.traction @ multipliers
+    scale = max(greatest, largest(applied, force * extent)) or 1.0
+    imbalance = _imbalance(field, force)
     height = 2 * mesh.area / mesh.length[mesh.edge_of].reshape(-1, 3).max(axis=1)
 
     along, weights = line_rule(field.degree + 2)
-    tractions = tractions_on_edges(mesh, field.stress, along)
-    given = np.c_[1 - along, along] @ applied
-    pull, bar_excess = _bars(field, along, unlimited)
-    mismatch = tractions[:, 0] - tractions[:, 1] - pull - given * ~on.held[:, None, None]
+    hats, tractions = np.c_[1 - along, along], tractions_on_edges(mesh, field.stress, along)
+    places = hats @ mesh.points[mesh.edges]
+    given = hats @ applied * layout.radius(places)[..., None]
+    carried = check_forces(field, along, unlimited=unlimited)
+    mismatch = tractions[:, 0] - tractions[:, 1] - carried.pull - given * ~on.held[:, None, None]
     asked = np.c_[~on.held, ~on.held | on.smooth][:, None]
     mismatch = norm(components(mismatch, mesh.normal[:, None]) * asked).max(axis=1)
+    on_edge = mismatch / radius[mesh.sides[:, 0] // 3] / scale
 
-    on_footings = []
+    on_footings, sizes = np.zeros((2, len(layout.footings)))
     for index, footing in enumerate(layout.footings):
         edges, width = np.flatnonzero(on.footing == index), layout.length_of_footing(index)
-        arm = np.c_[1 - along, along] @ mesh.points[mesh.edges[edges]] - footing.centre
-        net = np.einsum(
-            "e,q,eqf->f", mesh.length[edges], weights, wrench((given - tractions[:, 0])[edges], arm)
+        actions = wrench((given - tractions[:, 0])[edges], places[edges] - footing.centre)
+        net = np.einsum("e,q,eqf->f", mesh.length[edges], weights, actions)
+        on_footings[index] = largest(
+            footing.freedoms.T @ ((net + footing.load @ multipliers) / [1, 1, width])
         )
-        on_footings.append(
-            largest(footing.freedoms.T @ ((net + footing.load @ multipliers) / [1, 1, width]))
-        )
-    widths = np.array([layout.length_of_footing(index) for index in range(len(on_footings))])
+        sizes[index] = width * layout.radius(footing.centre)
 
-    excess = excess_of(field.stress, on.criterion, on, unlimited=unlimited).max(axis=1)
-    bar_scale = max(largest(field.bar_forces), 1e-3 * scale * layout.drawing.extent)
+    excess = excess_of(field, unlimited=unlimited).max(axis=1)
+    in_contact = _excess_in_interfaces(field, unlimited=unlimited)
     residuals = {
-        "equilibrium": Residual.worst(imbalance * height / scale, near_triangle(on)),
-        "tractions": Residual.worst(mismatch * ~mesh.on_boundary / scale, near_edge(on)),
-        "boundary": Residual.worst(mismatch * mesh.on_boundary / scale, near_edge(on)),
+        "equilibrium": Residual.worst(imbalance * height / radius / scale, near_triangle(on)),
+        "tractions": Residual.worst(on_edge * ~mesh.on_boundary, near_edge(on)),
+        "boundary": Residual.worst(on_edge * mesh.on_boundary, near_edge(on)),
         "yield": Residual.worst(excess / scale, near_triangle(on)),
     }
     if layout.footings:
         residuals["footings"] = Residual.worst(
-            on_footings / widths / scale, lambda k: f"footing {k + 1}"
+            on_footings / sizes / scale, lambda k: f"footing {k + 1}"
         )
-    if layout.bars:
-        residuals["reinforcement"] = Residual.worst(
-            bar_excess / bar_scale, lambda k: f"reinforcement {layout.bars[k].item + 1}"
+    if layout.interfaces:
+        residuals["interfaces"] = Residual.worst(in_contact / scale, near_edge(on))
+    forces = largest(field.bar_forces, field.link_forces, *field.in_beams[:2])
+    error = (carried.excess + carried.unbalanced) / max(forces, 1e-3 * scale * extent)
+    if layout.bars or layout.beams:
+        residuals["structures" if layout.beams else "reinforcement"] = Residual(
+            error, carried.where
         )
     on_its_edges = (mismatch * mesh.length * np.where(mesh.on_boundary, 1, 0.5))[mesh.edge_of]
     stray = imbalance * mesh.area + on_its_edges.reshape(-1, 3).sum(axis=1)
+    outer = 3 * (on_footings.sum() + carried.unbalanced)
     return StaticCheck(
-        residuals,
-        greatest,
-        stray,
-        3 * sum(on_footings),
-        max(excess.max(), 0.0),
-        largest(bar_excess),
+        residuals, greatest, stray, outer, max(excess.max(), in_contact.max(), 0.0), carried.excess
     )
 
 
-def excess_of(
-    stress: Floats, criterion: Ints, on: Conditions, *, unlimited: bool = False
+def _imbalance(field: Stresses, force: Floats) -> Floats:
+    """Of each triangle: the greatest unbalanced force per area, weighted by the radius."""
+    on, is_round = field.on, field.on.layout.is_axisymmetric
+    # Times the radius the equation is a polynomial, so points inside, off the axis, fix it.
+    points = (
+        bernstein.centres(max(field.degree, 2)) if is_round else bernstein.lattice(field.degree - 1)
+    )
+    slope, radius = gradient_at(on.mesh, field.stress, points), on.radius @ points.T
+    x = slope[..., 0, 0] + slope[..., 2, 1] + radius * force[:, :1]
+    y = slope[..., 2, 0] + slope[..., 1, 1] + radius * force[:, 1:]
+    if is_round:
+        x -= values_at(field.stress, points)[..., 3] / radius / on.layout.drawing.extent
+    return np.asarray(np.hypot(x, y).max(axis=1))
+
+
+def _effective(field: Stresses, *, unlimited: bool) -> tuple[Floats, Floats, Floats]:
+    """Coefficients, in each triangle's own scale: of effective stress, of the radius, and of that
+    times the domain's size. The criterion is convex in the first and the last together."""
+    on, points = field.on, bernstein.lattice(max(field.degree, 2))
+    radius, scale = on.radius @ points.T, on.radius.max(axis=1)[:, None, None]
+    pore = radius * pore_pressure(field, points, dead=float(not unlimited))
+    stress = (
+        values_at(field.stress, points)
+        + pore[..., None] * np.array([1, 1, 0, 1])[: field.stress.shape[-1]]
+    )
+    found = coefficients_of(np.dstack([stress, radius, radius * (on.size @ points.T)])) / scale
+    return found[..., :-2], found[..., -2], found[..., -1]
+
+
+def _sized(
+    excess: Callable[[Floats], Floats], stress: Floats, size: Floats, strength: float
 ) -> Floats:
-    """How far each of (triangle, point, 3) stresses lies outside its material's domain."""
-    principal, excess = plane_principal(*np.moveaxis(stress, -1, 0)), np.zeros(stress.shape[:2])
-    for index, solid in enumerate(on.layout.criteria):
-        # Magnified enough, a stress outside the recession cone is outside the domain.
+    """The excess over a domain of a given size. One of no size is the cone of its far reaches."""
+    least = min(1e-12 * largest(stress) / strength, 1e-12) if strength and stress.any() else 1e-12
+    size = np.maximum(size, least)
+    return np.asarray(excess(stress / size[..., None]) * size)
+
+
+def excess_of(field: Stresses, *, unlimited: bool = False) -> Floats:
+    """(triangle, coefficient): how far the effective stress lies outside its domain."""
+    on, (stress, _, size) = field.on, _effective(field, unlimited=unlimited)
+    principal, excess = principal_of(stress), np.zeros(size.shape)
+    for index, solid in enumerate(on.criteria):
+        own = (on.criterion == index) & ~on.is_rigid
         strength = solid.conic_form(on.layout.state).strength
-        magnified = (
-            max(1.0, 1e12 * float(ratio(np.array(strength), np.array(largest(stress)))))
-            if unlimited
-            else 1.0
-        )
-        excess[criterion == index] = (
-            solid.excess(principal[criterion == index] * magnified, on.layout.state) / magnified
-        )
+        outside = partial(solid.excess, state=on.layout.state)
+        excess[own] = _sized(outside, principal[own], size[own] * (not unlimited), strength)
     return excess
 
 
-def _bars(field: Stresses, along: Floats, unlimited: bool) -> tuple[Floats, Floats]:
-    """The force per length that the bars put on each edge; how far each bar is out of bounds."""
-    on, order = field.on, field.degree + 1
-    pull, excess, start = np.zeros((len(on.mesh.edges), len(along), 2)), [], 0
-    for index, bar in enumerate(on.layout.bars):
-        edges, forward = on.bar_edges(index)
-        forces = field.bar_forces[start : start + order * len(edges) + 1]
-        start += len(forces)
-        slope = order * np.diff(forces).reshape(len(edges), order) / on.mesh.length[edges, None]
-        slope = (
-            np.where(forward[:, None], slope, slope[:, ::-1])
-            @ bernstein.line_basis(field.degree, along).T
-        )
-        pull[edges] = slope[..., None] * bar.direction
-        loose_ends = np.abs(forces[[0, -1]]) * np.logical_not(bar.anchored)
-        excess.append(
-            max(-forces.min(), forces.max() - bar.strength * (not unlimited), *loose_ends)
-        )
-    return pull, np.array(excess)
+def _excess_in_interfaces(field: Stresses, *, unlimited: bool) -> Floats:
+    on, mesh, excess = field.on, field.on.mesh, np.zeros(len(field.on.mesh.edges))
+    if not on.interfaces:
+        return excess
+    stress, radius, _ = _effective(field, unlimited=unlimited)
+    along = np.linspace(0, 1, max(field.degree, 2) + 1)
+    to_coefficients = np.linalg.inv(bernstein.line_basis(len(along) - 1, along))
+    traction = to_coefficients @ components(
+        tractions_on_edges(mesh, stress, along), mesh.normal[:, None, None]
+    )
+    size = (to_coefficients @ on_edges(mesh, radius[..., None], along))[..., 0] * (not unlimited)
+    for index, interface in enumerate(on.interfaces):
+        own = on.interface == index
+        strength = interface.conic_form().strength
+        found = _sized(partial(_beyond_contact, interface), traction[own], size[own], strength)
+        np.maximum.at(excess, np.nonzero(own)[0], found.max(axis=1))
+    return excess
+
+
+def _beyond_contact(interface: Coulomb, traction: Floats) -> Floats:
+    return interface.excess(traction[..., 0], traction[..., 1])

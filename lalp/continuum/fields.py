@@ -1,15 +1,24 @@
 """The fields that prove a body's bounds: Bernstein coefficients on a mesh, in the model's units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from lalp.arrays import Floats, read_only
 from lalp.continuum.bernstein import degree_of
 from lalp.ground.conditions import Conditions
 
 
+def _nothing() -> Floats:
+    return np.zeros(0)
+
+
 @dataclass(frozen=True, eq=False)
 class Stresses:
-    """A static field, which may jump between triangles."""
+    """A static field of total stress, which may jump between triangles.
+
+    In axisymmetry it holds the stress times `on.radius`, and has the hoop stress as well.
+    """
 
     on: Conditions
     factor: float
@@ -17,6 +26,9 @@ class Stresses:
     # Of one degree more. The edges of each bar in turn, from its start; they share their ends.
     bar_forces: Floats
     margin: float = 0.0  # taken off the factor, for what the solver's slack may have added to it
+    # For each edge of a beam: N and V, of one degree more, and M, of two.
+    beam_forces: Floats = field(default_factory=_nothing)
+    link_forces: Floats = field(default_factory=_nothing)
 
     def __post_init__(self) -> None:
         read_only(self)
@@ -25,18 +37,28 @@ class Stresses:
     def degree(self) -> int:
         return degree_of(self.stress.shape[1])
 
+    @property
+    def in_beams(self) -> list[Floats]:
+        """N, V and M, each as (edge, coefficient)."""
+        count = self.degree + 2
+        return np.split(self.beam_forces.reshape(-1, 3 * count + 1), [count, 2 * count], axis=1)
+
 
 @dataclass(frozen=True, eq=False)
 class Velocities:
     """A kinematic field. Each edge has a velocity of its own, from which either side may jump.
 
-    It is that of the bar, the support or the footing on the edge, if there is one.
+    It is that of the bar, the beam, the support or the footing on the edge, if there is one.
     """
 
     on: Conditions
     velocity: Floats  # (triangle, coefficient, x or y)
     edges: Floats  # (edge, coefficient along it, x or y)
     footings: Floats  # (footing, x or y or rotation)
+    joints: Floats  # (joint of the beams, x or y or rotation)
+    # (side with an interface, coefficient, opening or slip): its part of that side's jump.
+    parting: Floats
+    pulling: Floats  # (edge of a bar, coefficient): of the bar along itself, past its edge
 
     def __post_init__(self) -> None:
         read_only(self)

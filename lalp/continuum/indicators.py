@@ -1,18 +1,38 @@
 """Where a finer mesh would narrow the gap."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from lalp.arrays import Floats, Ints, components, ratio
+from lalp.arrays import Bools, Floats, Ints, components, ratio
 from lalp.continuum import bernstein
 from lalp.continuum.fields import Stresses
 from lalp.continuum.meshing import Marks
-from lalp.continuum.sampling import line_rule, tractions_on_edges, triangle_rule, values_at
+from lalp.continuum.sampling import (
+    effective_stress,
+    line_rule,
+    on_edges,
+    pore_pressure,
+    total_stress,
+    tractions_on_edges,
+    triangle_rule,
+    values_at,
+)
 from lalp.continuum.verdict import Kinematic
+from lalp.ground.conditions import Conditions
 
 # A long fan whose stress changes along its rays holds back the lower bound by far more than its
 # own small share of the work suggests.
 RADIAL_PRIORITY = 50
 NARROWEST = 0.8  # a fan's error goes as its angles squared, so they need only be root(gap) or so
+
+
+class Indicators(NamedTuple):
+    """Of each triangle. Any may be missing, if a programme failed."""
+
+    gap: Floats | None
+    work: Floats | None = None
+    stresses: Stresses | None = None
 
 
 def gap_shares(stresses: Stresses, kinematic: Kinematic) -> Floats:
@@ -23,7 +43,7 @@ def gap_shares(stresses: Stresses, kinematic: Kinematic) -> Floats:
     mesh, check = stresses.on.mesh, kinematic.check
     points, weights = triangle_rule(stresses.degree + kinematic.field.degree)
     work = (
-        (values_at(stresses.stress, points) * values_at(check.strain_rate, points)).sum(axis=-1)
+        (effective_stress(stresses, points) * values_at(check.strain_rate, points)).sum(axis=-1)
         @ weights
         * mesh.area
     )
@@ -31,12 +51,23 @@ def gap_shares(stresses: Stresses, kinematic: Kinematic) -> Floats:
     along, weights = line_rule(stresses.degree + kinematic.field.degree)
     in_global_axes = tractions_on_edges(mesh, stresses.stress, along)
     traction = components(in_global_axes, mesh.normal[:, None, None])
+    pore = on_edges(mesh, pore_pressure(stresses, np.eye(3))[..., None], along)[..., 0]
+    traction[..., 0] += pore * on_edges(mesh, stresses.on.radius[..., None], along)[..., 0]
     jump = bernstein.line_basis(kinematic.field.degree, along) @ check.jump
     on_sides = (traction * jump).sum(axis=-1) @ weights * mesh.length[:, None]
     # A jump belongs to both its neighbours, whichever of them was chosen to hold it.
     of_edges = (check.on_sides[..., 0] - on_sides).sum(axis=1) / np.where(mesh.on_boundary, 1, 2)
     return np.asarray(
         check.in_triangles[:, 0] - work + of_edges[mesh.edge_of].reshape(-1, 3).sum(axis=1)
+    )
+
+
+def idle(on: Conditions) -> Bools:
+    """The rigid triangles, but for those that may bear on a support or on each other at a point."""
+    sides = on.mesh.sides
+    bearing = (on.interface >= 0).any(axis=1) & (on.is_rigid[sides // 3] | (sides < 0)).all(axis=1)
+    return np.asarray(
+        on.is_rigid & ~np.asarray(bearing)[on.mesh.edge_of].reshape(-1, 3).any(axis=1)
     )
 
 
@@ -47,6 +78,7 @@ def marks(
     angles: Floats,
     share: float,
     target: float,
+    is_idle: Bools,
 ) -> Marks:
     """Choose that share of the triangles, and more in fans. `angles` are those at fans' centres.
 
@@ -57,7 +89,8 @@ def marks(
     for values in (gap, work):
         if values is not None:
             rank += np.maximum(values, 0) / (np.maximum(values, 0).sum() or 1.0)
-    threshold = np.quantile(rank, 1 - share)
+    rank *= ~is_idle
+    threshold = np.quantile(rank[~is_idle | is_idle.all()], 1 - share)
     marked, in_fan = rank >= threshold, angles.any(axis=1)
     variation = 1.0 if stresses is None else _radial_variation(stresses, angles.argmax(axis=1))
     too_long = RADIAL_PRIORITY * variation * rank >= threshold
@@ -69,7 +102,7 @@ def marks(
 
 def _radial_variation(stresses: Stresses, centre: Ints) -> Floats:
     """The relative change in stress from one corner of each triangle to the opposite side."""
-    corners = stresses.stress[:, bernstein.along_sides(stresses.degree)[:, 0]]
+    corners = total_stress(stresses, np.eye(3))
     change = 1.5 * (corners[np.arange(len(corners)), centre] - corners.mean(axis=1))
     size = np.linalg.norm(corners, axis=2).max(axis=1)
     return ratio(np.linalg.norm(change, axis=1), size)

@@ -77,7 +77,7 @@ def _angles(mesh: Mesh) -> Floats:
 
 
 def _singular_vertices(on: Conditions) -> Ints:
-    """Where the boundary's conditions change abruptly or it turns inward; and where bars end."""
+    """Where the boundary's conditions change abruptly, it turns inward, or a structure ends."""
     mesh, layout = on.mesh, on.layout
     edges, count = np.flatnonzero(mesh.on_boundary), len(mesh.points)
     # At either end of an edge: its kind, and the normal and shear stress that it is given.
@@ -86,16 +86,30 @@ def _singular_vertices(on: Conditions) -> Ints:
         np.einsum("eac,ekcl->ekal", axes, on.traction[edges]) * ~on.held[edges, None, None, None]
     )
     given = given.reshape(len(edges), 2, 4) / (largest(given) or 1.0)
-    kind = (on.support + 3 * (on.footing + 1))[edges, None, None] * np.ones((1, 2, 1))
+    kind = (on.support + 3 * (on.footing + 1) - (on.beam >= 0))[edges, None, None] * np.ones(
+        (1, 2, 1)
+    )
     state = np.concatenate([kind, given], axis=2)
     change = totals(mesh.edges[edges, 0], state[:, 0], count) - totals(
         mesh.edges[edges, 1], state[:, 1], count
     )
     interior_angle = totals(mesh.triangles.ravel(), _angles(mesh).ravel(), count)
     singular = (np.abs(change).max(axis=1) > 0.15) | (interior_angle > REENTRANT)
-    singular &= np.isin(np.arange(count), mesh.edges[edges])
-    for bar in layout.bars:
-        singular[[np.argmin(norm(mesh.points - end)) for end in bar.ends]] = True
+    singular &= (layout.radius(mesh.points) > 0) & np.isin(np.arange(count), mesh.edges[edges])
+    # To the soil, a rigid body's corners are corners of its own boundary.
+    of_soil = totals(mesh.triangles.ravel(), (_angles(mesh) * ~on.is_rigid[:, None]).ravel(), count)
+    touches = (of_soil > 0) & (of_soil < interior_angle - 1e-6)
+    singular = (singular & (of_soil > 0)) | (
+        touches & ((of_soil > REENTRANT) | (interior_angle < 6.28))
+    )
+    ends = [end for bar in layout.bars for end in bar.ends]
+    ends += [
+        end
+        for _, path in layout.drawing.paths_of("beams")
+        if path[0] != path[-1]
+        for end in layout.drawing.points[path[[0, -1]]]
+    ]
+    singular[[np.argmin(norm(mesh.points - end)) for end in ends]] = True
     return np.flatnonzero(singular)
 
 

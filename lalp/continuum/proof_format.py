@@ -26,6 +26,7 @@ def proof_to_json(proof: Proof) -> dict[str, Any]:
         return {
             "points": as_json(field.on.mesh.points),
             "triangles": as_json(field.on.mesh.triangles),
+            "reduction": field.on.reduction,
             **values,
         }
 
@@ -66,6 +67,10 @@ def _conditions(layout: Layout, data: Any) -> Conditions:
         layout,
         Mesh(points, triangles, layout.drawing.locate("regions", points[triangles].mean(axis=1))),
     )
+    reduction = float(saved_array(data, "reduction"))
+    if not 1e-9 < reduction < 1e9 or (reduction != 1 and not layout.on_strength):
+        raise ModelError("proof: 'reduction' does not fit the model")
+    on = on.reduced(reduction)
     if (fault := check_mesh(on)).value:
         raise ModelError(f"proof: the mesh does not fit the model's geometry at {fault.where}")
     return on
@@ -81,16 +86,33 @@ def _coefficients(data: Any, key: str, on: Conditions, components: int) -> tuple
 
 def _stresses(layout: Layout, data: Any) -> Stresses:
     on = _conditions(layout, data)
-    stress, degree = _coefficients(data, "stress", on, 3)
+    stress, degree = _coefficients(data, "stress", on, 3 + layout.is_axisymmetric)
     forces = saved_array(
         data, "bar_forces", int((on.bar >= 0).sum()) * (degree + 1) + len(layout.bars)
     )
     factor, margin = (float(saved_array(data, key)) for key in ("factor", "margin"))
-    return Stresses(on, factor, stress, forces, margin)
+    in_beams = saved_array(data, "beam_forces", len(on.joints.edges) * (3 * degree + 7))
+    return Stresses(
+        on,
+        factor,
+        stress,
+        forces,
+        margin,
+        in_beams,
+        saved_array(data, "link_forces", len(layout.links)),
+    )
 
 
 def _velocities(layout: Layout, data: Any) -> Velocities:
     on = _conditions(layout, data)
     velocity, degree = _coefficients(data, "velocity", on, 2)
     edges = saved_array(data, "edges", len(on.mesh.edges), degree + 1, 2)
-    return Velocities(on, velocity, edges, saved_array(data, "footings", len(layout.footings), 3))
+    shapes = {
+        "footings": (len(layout.footings), 3),
+        "joints": (len(on.joints.points), 3),
+        "parting": (int((on.interface >= 0).sum()), degree + 1, 2),
+        "pulling": (int((on.bar >= 0).sum()), degree + 1),
+    }
+    return Velocities(
+        on, velocity, edges, *(saved_array(data, key, *shape) for key, shape in shapes.items())
+    )

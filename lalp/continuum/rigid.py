@@ -32,9 +32,12 @@ def driven_rigid_motion(on: Conditions) -> Velocities | None:
     for index, footing in enumerate(layout.footings):
         constraints.append(np.kron(np.eye(bodies)[parts + index], footing.restraints))
 
+    if layout.is_axisymmetric:
+        constraints.append(np.kron(np.eye(bodies), np.eye(3)[[0, 2]]))
+
     loads = np.zeros((bodies, 3, 2))
-    weight = wrench(np.outer(mesh.area, [0, -1]), mesh.corners.mean(axis=1))
-    np.add.at(loads, part, weight[..., None] * on.weight[:, None])
+    forces = on.body_force.mT * (mesh.area * on.radius.mean(axis=1))[:, None, None]
+    np.add.at(loads, part, wrench(forces, mesh.corners.mean(axis=1)[:, None]).mT)
     edges = np.flatnonzero(mesh.on_boundary)
     np.add.at(
         loads,
@@ -57,6 +60,9 @@ def driven_rigid_motion(on: Conditions) -> Velocities | None:
     motion = (driven[:, kinds[-1]] / largest(driven[:, kinds[-1]])).reshape(-1, 3) / [1, 1, extent]
     footings = np.c_[rigid_velocity(motion[parts:], on.footing_centres), motion[parts:, 2]]
     velocity = rigid_velocity(motion[part, None], mesh.corners)
-    return Velocities(
-        on, velocity, rigid_velocity(motion[owner, None], mesh.points[mesh.edges]), footings
-    )
+    joints, on_joints = on.joints, np.zeros((len(on.joints.points), 3))
+    on_joints[joints.ends] = motion[owner[joints.edges], None]
+    on_joints[:, :2] = rigid_velocity(on_joints, joints.points)
+    along = rigid_velocity(motion[owner, None], mesh.points[mesh.edges])
+    still = np.zeros(((on.interface >= 0).sum(), 2, 2)), np.zeros(((on.bar >= 0).sum(), 2))
+    return Velocities(on, velocity, along, footings, on_joints, *still)

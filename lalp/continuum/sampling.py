@@ -9,14 +9,9 @@ import numpy as np
 
 from lalp.arrays import Floats, Ints
 from lalp.continuum import bernstein
+from lalp.continuum.fields import Stresses
 from lalp.criteria.solid import plane_principal
-from lalp.ground.conditions import Conditions
 from lalp.ground.mesh import Mesh, locate
-
-
-def lattice(degree: int) -> Floats:
-    """Barycentric points at which a polynomial of this degree is fixed by its values."""
-    return bernstein.exponents(degree) / degree if degree else np.full((1, 3), 1 / 3)
 
 
 def values_at(field: Floats, barycentric: Floats) -> Floats:
@@ -40,7 +35,7 @@ def gradient_at(mesh: Mesh, field: Floats, barycentric: Floats) -> Floats:
 def coefficients_of(values: Floats) -> Floats:
     """Of the polynomials that have these values on their lattice."""
     degree = bernstein.degree_of(values.shape[1])
-    return np.asarray(np.linalg.inv(bernstein.basis(degree, lattice(degree))) @ values)
+    return np.asarray(np.linalg.inv(bernstein.basis(degree, bernstein.lattice(degree))) @ values)
 
 
 def on_sides(field: Floats, along: Floats) -> Floats:
@@ -61,7 +56,7 @@ def on_edges(mesh: Mesh, field: Floats, along: Floats) -> Floats:
 
 def tractions_on_edges(mesh: Mesh, stress: Floats, along: Floats) -> Floats:
     """(edge, side, point, x or y): of each side's stress, on the edge's normal."""
-    xx, yy, xy = np.moveaxis(on_edges(mesh, stress, along), -1, 0)
+    xx, yy, xy = np.moveaxis(on_edges(mesh, stress[..., :3], along), -1, 0)
     nx, ny = mesh.normal.T[..., None, None]
     return np.stack([xx * nx + xy * ny, xy * nx + yy * ny], axis=-1)
 
@@ -93,13 +88,45 @@ def on_finer_mesh(
     return basis.reshape(len(finer), len(barycentric), -1) @ field[parent], parent
 
 
-def utilisation(on: Conditions, stress: Floats) -> Floats:
-    """Of (triangle, point, 3) stresses: the radius of Mohr's circle over the greatest that the
-    material allows about the same centre. It is 1 at yield."""
-    principal, found = plane_principal(*np.moveaxis(stress, -1, 0)), np.zeros(stress.shape[:2])
-    for index, solid in enumerate(on.layout.criteria):
+def total_stress(field: Stresses, barycentric: Floats) -> Floats:
+    """(triangle, point, component). On the axis it is the limit from just inside."""
+    if field.on.layout.is_axisymmetric:
+        barycentric = barycentric * (1 - 3e-7) + 1e-7
+    return np.asarray(
+        values_at(field.stress, barycentric) / (field.on.radius @ barycentric.T)[..., None]
+    )
+
+
+def pore_pressure(field: Stresses, barycentric: Floats, dead: float = 1.0) -> Floats:
+    return np.asarray(
+        field.on.pore @ barycentric.T * (field.on.layout.gravity @ [dead, field.factor])
+    )
+
+
+def effective_stress(field: Stresses, barycentric: Floats) -> Floats:
+    normal = np.array([1, 1, 0, 1])[: field.stress.shape[-1]]
+    return np.asarray(
+        total_stress(field, barycentric) + pore_pressure(field, barycentric)[..., None] * normal
+    )
+
+
+def principal_of(tensors: Floats, shear: float = 1.0) -> Floats:
+    """Of (..., xx or yy or xy) times `shear` in the last; with the hoop value, if there is one."""
+    in_plane = plane_principal(tensors[..., 0], tensors[..., 1], shear * tensors[..., 2])
+    return np.concatenate([in_plane, tensors[..., 3:]], axis=-1)
+
+
+def utilisation(field: Stresses, barycentric: Floats) -> Floats:
+    """(triangle, point): the size of Mohr's circles over the greatest that the material allows
+    about the same centre. It is 1 at yield."""
+    on = field.on
+    size = np.maximum(on.size @ barycentric.T, 1e-12)[..., None]
+    principal = principal_of(effective_stress(field, barycentric)) / size
+    found = np.zeros(principal.shape[:2])
+    for index, solid in enumerate(on.criteria):
         values = principal[on.criterion == index]
-        centre, low = values.mean(axis=-1, keepdims=True), np.zeros(values.shape[:2])
+        centre = (values.max(axis=-1, keepdims=True) + values.min(axis=-1, keepdims=True)) / 2
+        low = np.zeros(values.shape[:2])
         for step in 0.5 ** np.arange(1, 11):
             widened = centre + (values - centre) / (low + step)[..., None]
             low += step * (solid.excess(widened, on.layout.state) > 0)

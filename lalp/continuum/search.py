@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lalp.arrays import Floats, Ints
+from lalp.arrays import Ints
 from lalp.continuum.assembly import Units
 from lalp.continuum.attempts import (
     attempt_lower,
@@ -14,8 +14,8 @@ from lalp.continuum.attempts import (
     falls_without_live_load,
     unlimited_field,
 )
-from lalp.continuum.fields import Proof, Round, Stresses
-from lalp.continuum.indicators import gap_shares, marks
+from lalp.continuum.fields import Proof, Round
+from lalp.continuum.indicators import Indicators, gap_shares, idle, marks
 from lalp.continuum.lower import LowerBound
 from lalp.continuum.meshing import fan_angles, first_mesh, refined
 from lalp.continuum.rigid import driven_rigid_motion
@@ -25,7 +25,7 @@ from lalp.continuum.verdict import Kinematic, Static, judge_fields
 from lalp.ground.conditions import Conditions
 from lalp.ground.layout import Layout
 from lalp.ground.mesh import Mesh
-from lalp.optimize import Goal, Outcome, Solver
+from lalp.optimize import Goal, Outcome, Solution, Solver
 from lalp.optimize.cores import CORES
 from lalp.optimize.programme import STOPPED
 from lalp.results import Status, relative_gap
@@ -40,7 +40,11 @@ progress = logging.getLogger("lalp.progress")
 
 
 class Search:
-    def __init__(self, layout: Layout, solver: Solver, gap: float, max_elements: int) -> None:
+    def __init__(
+        self, layout: Layout, solver: Solver, gap: float, max_elements: int, enough: float = np.inf
+    ) -> None:
+        """A lower bound above `enough` ends the search: something else governs."""
+        self.enough = enough
         self.layout, self.gap, self.max_elements = layout, gap, max_elements
         self.solver = replace(solver, accuracy=gap / 100, interior_first=True)
         self.units = Units.guessed(layout)
@@ -48,6 +52,7 @@ class Search:
         self.kinematic: Kinematic | None = None
         self.unlimited: Static | None = None
         self.history: list[Round] = []
+        self.trend: list[Round] = []  # the best estimates, which need not be bounds
         self.needs_live_load = False
         self.degree, self.zoomed_at = 2, 1
 
@@ -60,11 +65,18 @@ class Search:
                 if not self.static and not self.kinematic:
                     raise
                 stopped = "the search was interrupted"
-        if self.static is None and self.kinematic and self._verdict().upper is not None:
+        has_upper = self.kinematic and self._verdict().upper is not None
+        if self.static is None and self.kinematic and has_upper and not self.layout.on_strength:
             # With no dead load, no stress at all is a safe field.
             on = self.kinematic.field.on
-            forces = np.zeros(2 * int((on.bar >= 0).sum()) + len(self.layout.bars))
-            self._keep_static(Static(Stresses(on, 0.0, np.zeros((len(on.mesh), 3, 3)), forces)))
+            empty = LowerBound.of(on, self.units, STRESS_DEGREE)
+            nothing = Solution(
+                Outcome.OPTIMAL,
+                np.zeros(2),
+                np.zeros(empty.equilibrium.shape[1]),
+                0 * empty.loads[:, 0],
+            )
+            self._keep_static(Static(empty.field(nothing)))
         return Proof(
             self.static.field if self.static else None,
             self.kinematic.field if self.kinematic else None,
@@ -76,6 +88,13 @@ class Search:
 
     def _verdict(self) -> Verdict:
         return judge_fields(self.layout, self.static, self.kinematic, self.gap, self.unlimited)
+
+    def _estimate(self, elements: int, verdict: Verdict) -> Round:
+        return Round(elements, verdict.lower, verdict.upper)
+
+    def _solver_now(self) -> Solver:
+        """The first mesh is cheap, and some problems are exact on it: no need for haste."""
+        return replace(self.solver, hasty=bool(self.history) and self.solver.name == "CLARABEL")
 
     def _refine(self) -> str:
         """Returns why it stopped short, if it did."""
@@ -93,9 +112,12 @@ class Search:
             )
             verdict = self._verdict()
             self.history.append(Round(len(mesh), verdict.lower, verdict.upper))
+            self.trend.append(self._estimate(len(mesh), verdict))
             progress.info("%d elements: %s to %s", len(mesh), verdict.lower, verdict.upper)
             if verdict.status not in (Status.GAP_NOT_REACHED, Status.SOLVER_FAILED):
                 return ""
+            if verdict.lower is not None and verdict.lower > self.enough:
+                return "another set of partial factors governs"
             failures = 0 if passed else failures + 1
             if self.solver.time_left <= 0 or failures >= MOST_FAILED_MESHES:
                 return STOPPED[Outcome.STOPPED if self.solver.time_left <= 0 else Outcome.FAILED]
@@ -104,12 +126,19 @@ class Search:
                     "a load ends abruptly on ground with no cohesion and no surcharge, where"
                     " no stress can be carried; use a footing, a surcharge or some cohesion"
                 )
+            if self._is_locked(verdict):
+                return (
+                    "in axisymmetry, no polynomial velocity lets frictionless soil flow between two"
+                    " rigid boundaries; a friction angle of a degree or two may cure it"
+                )
             if self._has_stalled():
                 return (
                     "finer meshes no longer narrow it. That can happen where tensile_strength is"
                     " exactly zero; a small one may cure it"
                 )
-            chosen = marks(*indicators, fan_angles(mesh, singular), self._share(verdict), self.gap)
+            chosen = marks(
+                *indicators, fan_angles(mesh, singular), self._share(), self.gap, idle(on)
+            )
             finer = self._for_a_smaller_mechanism(mesh, singular) or refined(
                 mesh, chosen, singular, self.units.length
             )
@@ -119,7 +148,7 @@ class Search:
 
     def _for_a_smaller_mechanism(self, mesh: Mesh, singular: Ints) -> Mesh | None:
         """Tried once the lower bound settles, if the gap is about what the dead load resists."""
-        if len(self.history) < self.zoomed_at + 2 or not self.kinematic:
+        if len(self.history) < self.zoomed_at + 2 or not self.kinematic or self.layout.on_strength:
             return None
         before, now = self.history[-2:]
         if not (before.lower and before.upper and now.lower and now.upper):
@@ -133,39 +162,42 @@ class Search:
         finer = with_smaller_copy(mesh, self.kinematic, centre, singular)
         return finer if len(finer) > len(mesh) else None
 
+    def _is_locked(self, verdict: Verdict) -> bool:
+        keeps_volume = any(not criterion.dilatancy for criterion in self.layout.criteria)
+        lower, upper = verdict.lower or np.inf, verdict.upper or np.inf
+        is_missing = len(self.history) >= 3 and upper > 1000 * abs(lower)
+        return self.layout.is_axisymmetric and keeps_volume and (is_missing or self._has_stalled())
+
     def _has_stalled(self) -> bool:
         """Whether four more meshes, ending in a large one, have gained under 1 % of the gap."""
         if len(self.history) < 5 or self.history[-1].elements < LARGE_MESH:
             return False
-        before, now = (relative_gap(one.lower, one.upper) for one in self.history[-5::4])
+        before, now = (relative_gap(one.lower, one.upper) for one in self.trend[-5::4])
         return before is not None and now is not None and now > 0.99 * before
 
     def _velocity_degree(self) -> int:
         """Cubic velocities halve the upper bound's error, at twice the cost: worth it once that
         bound is clearly the one that is still moving."""
         if self.degree == 2 and len(self.history) > 2:
-            before, now = self.history[-2:]
+            before, now = self.trend[-2:]
             if before.lower and before.upper and now.lower and now.upper:
                 self.degree = (
                     3 if before.upper - now.upper > 1.5 * (now.lower - before.lower) else 2
                 )
         return self.degree
 
-    def _share(self, verdict: Verdict) -> float:
+    def _share(self) -> float:
         """Less near the end, so that the last mesh is no larger than it need be."""
-        gap = relative_gap(verdict.lower, verdict.upper)
+        gap = relative_gap(self.trend[-1].lower, self.trend[-1].upper)
         return (
             MARKED_SHARE
             if gap is None
             else float(np.clip(0.2 * (gap / self.gap - 0.9), 0.04, MARKED_SHARE))
         )
 
-    def _solve_both(
-        self, lower: LowerBound, upper: UpperBound
-    ) -> tuple[tuple[Floats | None, Floats | None, Stresses | None], bool]:
+    def _solve_both(self, lower: LowerBound, upper: UpperBound) -> tuple[Indicators, bool]:
         """Keep what improves the bounds. Returns the indicators, and whether both passed."""
-        # The first mesh is cheap, and some problems are exact on it: there is no need for haste.
-        solver = replace(self.solver, hasty=bool(self.history) and self.solver.name == "CLARABEL")
+        solver = self._solver_now()
         first = self.pool.submit(attempt_lower, lower, solver, self.gap)
         second = self.pool.submit(attempt_upper, upper, solver, self.gap)
         below, above = first.result(), second.result()
@@ -188,7 +220,7 @@ class Search:
                     falls_without_live_load, upper, solver
                 ).result()
         self._rescale()
-        return (gap, work, below.field.field if below else None), passed
+        return Indicators(gap, work, below.field.field if below else None), passed
 
     def _keep_static(self, static: Static) -> bool:
         if static.passes and (not self.static or static.factor > self.static.factor):

@@ -20,16 +20,23 @@ class Cone:
     kind: Literal["linear", "second-order", "semidefinite"]
     matrix: Floats
     offset: Floats
+    shear: Floats | None = None  # 1 for each entry that is a margin on a shear stress
 
 
-def half_planes(matrix: ArrayLike, offset: ArrayLike) -> Cone:
-    return Cone("linear", np.array(matrix, dtype=float), np.array(offset, dtype=float))
+def half_planes(matrix: ArrayLike, offset: ArrayLike, shear: ArrayLike | None = None) -> Cone:
+    margins = None if shear is None else np.array(shear, dtype=float)
+    return Cone("linear", np.array(matrix, dtype=float), np.array(offset, dtype=float), margins)
 
 
-def ball(deviator: ArrayLike, pressure: ArrayLike, radius: float) -> Cone:
+def ball(deviator: ArrayLike, pressure: ArrayLike, radius: float, *, is_shear: bool = True) -> Cone:
     """norm(deviator @ x) + pressure @ x <= radius."""
     matrix = np.vstack([np.array(pressure, dtype=float), np.array(deviator, dtype=float)])
-    return Cone("second-order", matrix, np.r_[radius, np.zeros(len(matrix) - 1)])
+    head = np.eye(len(matrix))[0]
+    return Cone("second-order", matrix, radius * head, head if is_shear else None)
+
+
+def between(least: float, most: float) -> "ConicForm":
+    return ConicForm((half_planes([[1], [-1]], [most, -least]),))
 
 
 @dataclass(frozen=True, eq=False)

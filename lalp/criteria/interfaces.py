@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lalp.arrays import Floats
-from lalp.criteria.conic import ConicForm, half_planes
-from lalp.criteria.solid import CLOSE, check_strength, plain
+from lalp.criteria.conic import ConicForm, between, half_planes
+from lalp.criteria.solid import CLOSE, check_strength, plain, reduced_angle
 
 
 def _along_and_across(vector: ArrayLike, direction: ArrayLike) -> tuple[Floats, Floats]:
@@ -119,6 +119,11 @@ class Coulomb(Interface):
         check_strength("cohesion", self.cohesion)
         check_strength("tensile_strength", self.tensile_strength)
 
+    def weakened(self, cohesion: float, friction: float | None = None) -> "Coulomb":
+        """With its cohesion divided, and tan(friction angle) too: by default, by as much."""
+        angle = reduced_angle(self.friction_angle, friction or cohesion)
+        return Coulomb(angle, self.cohesion / cohesion, self.tensile_strength)
+
     @property
     def _friction(self) -> float:
         return math.tan(math.radians(self.friction_angle))
@@ -141,7 +146,8 @@ class Coulomb(Interface):
 
     def conic_form(self) -> ConicForm:
         faces = [[1.0, 0.0], [self._friction, 1.0], [self._friction, -1.0]]
-        return ConicForm((half_planes(faces, [self._tension, self.cohesion, self.cohesion]),))
+        limits = [self._tension, self.cohesion, self.cohesion]
+        return ConicForm((half_planes(faces, limits, shear=[0, 1, 1]),))
 
 
 @dataclass(frozen=True)
@@ -166,4 +172,4 @@ class Reinforcement:
         return self.support(_along_and_across(jump, direction)[0])
 
     def conic_form(self) -> ConicForm:
-        return ConicForm((half_planes([[1], [-1]], [self.tensile_strength, 0]),))
+        return between(0.0, self.tensile_strength)

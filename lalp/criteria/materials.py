@@ -1,7 +1,7 @@
 """A solid material as a model file gives it: a criterion by name, and a weight."""
 
 from dataclasses import MISSING, fields
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import model_validator
 
@@ -15,6 +15,14 @@ CRITERIA: dict[str, Any] = {
     "von-mises": VonMises,
     "drucker-prager": DruckerPrager,
 }
+_STRENGTHS = (
+    "cohesion",
+    "friction_angle",
+    "tensile_strength",
+    "shear_strength",
+    "yield_stress",
+    "match",
+)
 
 
 class SolidMaterial(Spec):
@@ -27,16 +35,20 @@ class SolidMaterial(Spec):
     match: str | None = None
     unit_weight: NonNegative = 0.0
 
+    criteria: ClassVar[dict[str, Any]] = CRITERIA
+
     @property
     def strength(self) -> Solid:
-        given = self.model_dump(exclude={"criterion", "unit_weight"}, exclude_none=True)
-        taken = {field.name: field for field in fields(CRITERIA[self.criterion]) if field.init}
+        given = {key: value for key in _STRENGTHS if (value := getattr(self, key)) is not None}
+        taken = {field.name: field for field in fields(self.criteria[self.criterion]) if field.init}
         for key in given.keys() - taken.keys():
-            raise Fault(f"'{self.criterion}' does not take this; it takes {', '.join(taken)}", key)
+            raise Fault(
+                f"'{self.criterion}' does not take this; it takes {', '.join(taken) or 'none'}", key
+            )
         for key, field in taken.items():
             if field.default is MISSING and key not in given:
                 raise Fault(f"'{self.criterion}' needs this; add it", key)
-        criterion: Solid = CRITERIA[self.criterion](**given)
+        criterion: Solid = self.criteria[self.criterion](**given)
         return criterion
 
     @model_validator(mode="after")

@@ -3,7 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,12 +16,18 @@ from lalp.schema.types import keyword
 STATES = ("3d", "plane-strain", "plane-stress")
 CLOSE = 1e-12  # a field this near a domain or a flow rule, relatively, is taken to satisfy it
 CAP_FACETS = 32
+UNBREAKABLE = 1e100  # the size of a domain that has no limit
 
 
 def check_strength(name: str, value: float | None, below: float = math.inf) -> None:
     if value is not None and not 0 <= value < below:
         allowed = "zero or more" if below == math.inf else f"at least 0 and below {below:g}"
         raise Fault(f"{name} is {value:g}; give a finite value that is {allowed}")
+
+
+def reduced_angle(degrees: float, by: float) -> float:
+    """The friction angle whose tangent is divided."""
+    return degrees if by == 1 else math.degrees(math.atan(math.tan(math.radians(degrees)) / by))
 
 
 def plain(values: Any) -> Any:
@@ -40,9 +46,11 @@ def jump_principal(opening: Floats, slip: Floats) -> Floats:
     return plane_principal(opening, 0 * opening, slip / 2)
 
 
-def disc(slope: float, radius: float) -> Cone:
+def disc(slope: float, radius: float, *, is_shear: bool = True) -> Cone:
     """On (xx, yy, xy): the radius of Mohr's circle, plus `slope` times its centre, is limited."""
-    return ball([[0.5, -0.5, 0.0], [0.0, 0.0, 1.0]], [slope / 2, slope / 2, 0], radius)
+    return ball(
+        [[0.5, -0.5, 0.0], [0.0, 0.0, 1.0]], [slope / 2, slope / 2, 0], radius, is_shear=is_shear
+    )
 
 
 class Solid(ABC):
@@ -91,8 +99,8 @@ class Solid(ABC):
 
     def conic_form(self, state: str = "3d") -> ConicForm:
         """The domain of (xx, yy, zz, yz, xz, xy); in a plane state, of (xx, yy, xy); or, in the
-        further state "principal", of three normal stresses with no shear."""
-        return self._conic_form(keyword(state, *STATES, "principal"))
+        further states, of three normal stresses ("principal"), or (xx, yy, xy, hoop)."""
+        return self._conic_form(keyword(state, *STATES, "principal", "axisymmetric"))
 
     def jump_form(self) -> ConicForm:
         """Half-planes of (normal, shear) stress on a line in plane strain.
@@ -107,11 +115,11 @@ class Solid(ABC):
         directions = np.c_[np.maximum(np.cos(turn), self.dilatancy), np.sin(turn)]
         directions[[0, -1], 0] = self.dilatancy
         limits, _ = self.resistance(jump_principal(*directions.T), "plane-strain")
-        return ConicForm((half_planes(directions, limits),))
+        return ConicForm((half_planes(directions, limits, shear=np.abs(turn) == turn.max()),))
 
     def excess(self, principal: Floats, state: str) -> Floats:
         """How far principal stresses lie outside, as a stress: convex, and at most 0 inside."""
-        if state != "3d":
+        if state not in ("3d", "axisymmetric"):
             third = (
                 self._out_of_plane(principal) if state == "plane-strain" else 0 * principal[..., 0]
             )
@@ -132,6 +140,15 @@ class Solid(ABC):
     def _support(self, principal: Floats, state: str) -> Any:
         power, shortfall = self.resistance(principal, state)
         return plain(np.where(shortfall <= CLOSE * np.abs(principal).sum(axis=-1), power, np.inf))
+
+    @property
+    def is_wedge(self) -> bool:
+        """Whether two half-planes hold all that it says of a line, however it is weakened."""
+        return not self.dilatancy
+
+    @abstractmethod
+    def weakened(self, cohesion: float, friction: float | None = None) -> Self:
+        """With its cohesion divided, and tan(friction angle) too: by default, by as much."""
 
     @property
     @abstractmethod
@@ -168,7 +185,7 @@ class Solid(ABC):
 def least_strength(criteria: Iterable[Solid], state: str) -> float:
     """The size of the smallest domain that has any; zero if none does."""
     strengths = (criterion.conic_form(state).strength for criterion in criteria)
-    return min((strength for strength in strengths if strength > 0), default=0.0)
+    return min((strength for strength in strengths if 0 < strength < UNBREAKABLE), default=0.0)
 
 
 def _principal(tensor: ArrayLike, state: str) -> tuple[Floats, str]:

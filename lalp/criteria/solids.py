@@ -1,14 +1,15 @@
 """Mohr-Coulomb and Drucker-Prager, and their frictionless cases Tresca and von Mises."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import permutations
+from typing import Self
 
 import numpy as np
 
 from lalp.arrays import Floats, ratio
 from lalp.criteria.conic import Cone, ConicForm, ball, half_planes
-from lalp.criteria.solid import Solid, check_strength, disc
+from lalp.criteria.solid import UNBREAKABLE, Solid, check_strength, disc, reduced_angle
 from lalp.schema import Fault
 from lalp.schema.types import keyword
 
@@ -18,6 +19,14 @@ _MATRIX_OF_STRESS = np.eye(6)[[0, 5, 4, 5, 1, 3, 4, 3, 2]]
 _DEVIATOR = np.zeros((5, 6))
 _DEVIATOR[0, :2], _DEVIATOR[1, :3] = (0.5, -0.5), np.array([1, 1, -2]) / math.sqrt(12)
 _DEVIATOR[2:, 3:] = np.eye(3)
+_COMPONENTS = {
+    "3d": [0, 1, 2, 3, 4, 5],
+    "principal": [0, 1, 2],
+    "plane-stress": [0, 1, 5],
+    "axisymmetric": [0, 1, 5, 2],
+}
+# On (xx, yy, xy): Mohr's circle.
+_CENTRE, _CIRCLE = np.array([0.5, 0.5, 0.0]), np.array([[0.5, -0.5, 0.0], [0.0, 0.0, 1.0]])
 
 
 def _sine(degrees: float) -> float:
@@ -38,9 +47,18 @@ class MohrCoulomb(Solid):
         check_strength("friction_angle", self.friction_angle, below=90)
         check_strength("tensile_strength", self.tensile_strength)
 
+    def weakened(self, cohesion: float, friction: float | None = None) -> Self:
+        angle = reduced_angle(self.friction_angle, friction or cohesion)
+        weaker = replace(self, cohesion=self.cohesion / cohesion)
+        return replace(weaker, friction_angle=angle) if angle else weaker
+
     @property
     def dilatancy(self) -> float:
         return _sine(self.friction_angle)
+
+    @property
+    def is_wedge(self) -> bool:
+        return self.tensile_strength is None
 
     @property
     def opens(self) -> bool:
@@ -101,10 +119,17 @@ class MohrCoulomb(Solid):
         cut = [self._tension] if self._tension < self._apex else []
         shear = disc(self.dilatancy, self._radius)
         if state == "plane-strain":
-            return ConicForm((shear, *(disc(1, limit) for limit in cut)))
+            return ConicForm((shear, *(disc(1, limit, is_shear=False) for limit in cut)))
         if state == "plane-stress":
-            tension = min(self._tension, self._compression / self._passive)
-            return ConicForm((shear, disc(1, tension), disc(-1, self._compression)))
+            # The greater principal stress against zero, and zero against the lesser.
+            up, down = (1 + self.dilatancy) / 2, (1 - self.dilatancy) / 2
+            against_zero = (
+                ball(share * _CIRCLE, sense * share * _CENTRE, self._radius)
+                for share, sense in ((up, 1), (down, -1))
+            )
+            return ConicForm((shear, *against_zero, *(disc(1, t, is_shear=False) for t in cut)))
+        if state == "axisymmetric":
+            return self._axisymmetric_form(cut)
         if state == "principal":
             faces = half_planes(list(permutations((self._passive, -1, 0))), [self._compression] * 6)
             return ConicForm((faces, *(half_planes(np.eye(3), [limit] * 3) for limit in cut)))
@@ -114,6 +139,16 @@ class MohrCoulomb(Solid):
         below = np.c_[-_MATRIX_OF_STRESS, self._passive * identity]
         cones = (above, Cone("semidefinite", below, self._compression * identity))
         return ConicForm((*cones, *(half_planes(np.eye(7)[6:], [t]) for t in cut)), auxiliary=1)
+
+    def _axisymmetric_form(self, cut: list[float]) -> ConicForm:
+        """On (xx, yy, xy, hoop, radius): the auxiliary entry is at least Mohr's radius."""
+        centre, hoop, radius = np.r_[_CENTRE, 0, 0], np.eye(5)[3], np.eye(5)[4]
+        most, least = centre + radius, centre - radius
+        pairs = ((most, least), (most, hoop), (hoop, least))
+        faces = [(a - b + (a + b) * self.dilatancy) / 2 for a, b in pairs]
+        cones = [half_planes(faces, [self._radius] * 3, shear=[1, 1, 1])]
+        cones.append(ball(np.pad(_CIRCLE, ((0, 0), (0, 2))), -radius, 0.0, is_shear=False))
+        return ConicForm((*cones, *(half_planes([most, hoop], [t, t]) for t in cut)), auxiliary=1)
 
 
 @dataclass(frozen=True)
@@ -175,7 +210,7 @@ class _RoundCone(Solid):
     def _conic_form(self, state: str) -> ConicForm:
         if state == "plane-strain":
             return ConicForm((disc(self.dilatancy, self.k / math.sqrt(1 - 3 * self.alpha**2)),))
-        kept = {"3d": [0, 1, 2, 3, 4, 5], "principal": [0, 1, 2], "plane-stress": [0, 1, 5]}[state]
+        kept = _COMPONENTS[state]
         deviator, pressure = _DEVIATOR[:, kept], self.alpha * np.array([1, 1, 1, 0, 0, 0])[kept]
         return ConicForm((ball(deviator[deviator.any(axis=1)], pressure, self.k),))
 
@@ -192,6 +227,9 @@ class VonMises(_RoundCone):
             raise Fault("von Mises takes one strength; give shear_strength or yield_stress")
         check_strength("shear_strength", self.shear_strength)
         check_strength("yield_stress", self.yield_stress)
+
+    def weakened(self, cohesion: float, friction: float | None = None) -> Self:
+        return self if cohesion == 1 else type(self)(shear_strength=self.k / cohesion)
 
     @property
     def k(self) -> float:
@@ -213,6 +251,15 @@ class DruckerPrager(_RoundCone):
         match = keyword(self.match, "plane-strain", "compression", "extension")
         object.__setattr__(self, "match", match)
 
+    def weakened(self, cohesion: float, friction: float | None = None) -> Self:
+        angle = reduced_angle(self.friction_angle, friction or cohesion)
+        weaker = replace(self, cohesion=self.cohesion / cohesion)
+        return replace(weaker, friction_angle=angle) if angle else weaker
+
+    @property
+    def is_wedge(self) -> bool:
+        return self.match != "compression"
+
     @property
     def _divisor(self) -> float:
         sine = _sine(self.friction_angle)
@@ -227,3 +274,28 @@ class DruckerPrager(_RoundCone):
     @property
     def k(self) -> float:
         return 3 * self.cohesion * math.cos(math.radians(self.friction_angle)) / self._divisor
+
+
+@dataclass(frozen=True)
+class Rigid(_RoundCone):
+    """It carries any stress, and allows no strain."""
+
+    @property
+    def k(self) -> float:
+        return UNBREAKABLE
+
+    @property
+    def flow_rule(self) -> str:
+        return "a rigid body must not strain"
+
+    def jump_form(self) -> ConicForm:
+        return ConicForm((half_planes(np.array([[0.0, 1], [0, -1]]), np.full(2, UNBREAKABLE)),))
+
+    def weakened(self, cohesion: float, friction: float | None = None) -> Self:
+        return self
+
+    def _resistance(self, principal: Floats) -> tuple[Floats, Floats]:
+        return np.zeros(principal.shape[:-1]), np.abs(principal).sum(axis=-1)
+
+    def _resistance_in_plane_stress(self, principal: Floats) -> tuple[Floats, Floats]:
+        return self._resistance(principal)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 # The nodes of VTK's quadratic triangle: corners, then the middles of the sides.
 _NODES = np.array([[2, 0, 0], [0, 2, 0], [0, 0, 2], [1, 1, 0], [0, 1, 1], [1, 0, 1]]) / 2
+_LATTICE = _NODES[[0, 3, 5, 1, 4, 2]]  # the same in the order of a field's coefficients
 
 
 def vtk_writer(path: str | os.PathLike[str]) -> tuple[Any, str]:
@@ -30,7 +31,13 @@ def vtk_writer(path: str | os.PathLike[str]) -> tuple[Any, str]:
 
 def write_vtk(result: "BodyResult", path: str | os.PathLike[str]) -> None:
     """Both fields on the finer mesh. Triangles share no nodes, since the fields jump."""
-    from lalp.continuum.sampling import on_finer_mesh, utilisation
+    from lalp.continuum.sampling import (
+        coefficients_of,
+        on_finer_mesh,
+        pore_pressure,
+        total_stress,
+        utilisation,
+    )
 
     meshio, file_format = vtk_writer(path)
     on, static, kinematic = result._finest, result._static, result._kinematic
@@ -38,11 +45,21 @@ def write_vtk(result: "BodyResult", path: str | os.PathLike[str]) -> None:
     at_nodes: dict[str, Any] = {}
     in_cells = {"region": on.mesh.region + 1}
     if static:
-        stress, _ = on_finer_mesh(static.field.on.mesh, static.field.stress, on.mesh, _NODES)
-        at_nodes |= {
-            f"stress_{name}": stress[..., k].ravel() for k, name in enumerate(("xx", "yy", "xy"))
-        }
-        at_nodes["utilisation"] = utilisation(on, stress).ravel()
+        field = static.field
+        fields = [
+            total_stress(field, _LATTICE),
+            utilisation(field, _LATTICE),
+            pore_pressure(field, _LATTICE),
+        ]
+        values, _ = on_finer_mesh(
+            field.on.mesh, coefficients_of(np.dstack(fields)), on.mesh, _NODES
+        )
+        names = [f"stress_{name}" for name in ("xx", "yy", "xy", "hoop")[: field.stress.shape[-1]]]
+        at_nodes |= zip(
+            [*names, "utilisation", "pore_pressure"],
+            values.reshape(-1, len(names) + 2).T,
+            strict=True,
+        )
     if kinematic:
         mesh = kinematic.field.on.mesh
         velocity, parent = on_finer_mesh(mesh, kinematic.field.velocity, on.mesh, _NODES)

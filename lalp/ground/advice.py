@@ -5,11 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
+from lalp.errors import listing
 from lalp.ground.curves import Arc, sides_for
 from lalp.ground.drawing import curves_of
 from lalp.ground.layout import Layout
 from lalp.ground.model import Body
 from lalp.ground.noding import lines
+from lalp.ground.structures import GROUNDED
 
 SLIT = 2e-3  # of the body's size: regions this close were probably meant to touch
 
@@ -29,9 +31,26 @@ def about_body(model: Body, layout: Layout) -> Iterator[str]:
             f"The footing at {drawing.at(layout.footings[index].centre)} is held fast by a"
             " support that it touches, which takes its load. To free it, shorten the support."
         )
-    items = [bar.item for bar in layout.bars]
+    items = [bar.owner[1] for bar in layout.bars if bar.owner[0] == "reinforcement"]
     for item in sorted({item for item in items if items.count(item) > 1}):
         yield f"reinforcement[{item + 1}] is not straight, and carries no force through its kinks."
+    if layout.fills.dry_pockets:
+        yield "A hole under the water table is taken as dry. To flood it, set fills_holes = true."
+    for link in layout.links:
+        end = np.array([model.anchors[link.item].line[1]]) - drawing.origin
+        if link.held_by[1] == GROUNDED and drawing.locate("regions", end)[0] >= 0:
+            yield (
+                f"The far end of anchors[{link.item + 1}] is taken as immovable, though it is in"
+                " the ground. Give bonded_length to let the ground carry it."
+            )
+    if estimated := [name for name, material in model._used.items() if material.is_estimate]:
+        yield (
+            f"ESTIMATE: {listing(estimated)} has Davis's reduced strength, for a dilation angle"
+            " below its friction angle. The bracket is for that strength, and does not bound the"
+            " real soil."
+        )
+    if not model.water and any(m.saturated_unit_weight is not None for m in model._used.values()):
+        yield "There is no water table, so saturated_unit_weight is not used."
     if (place := _slit(layout)) is not None:
         yield (
             f"Two regions nearly touch near {place}, and no force crosses the gap. If they should"

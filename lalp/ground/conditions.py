@@ -1,19 +1,53 @@
-"""A layout's supports, loads and reinforcement, found by geometry on the edges of a mesh."""
+"""A layout's supports, loads, fills and structures, found by geometry on a mesh."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from lalp.arrays import Bools, Floats, Ints, norm
-from lalp.ground.layout import FREE, Layout
+from lalp.arrays import Bools, Floats, Ints, norm, wrench
+from lalp.criteria import Coulomb, Solid
+from lalp.criteria.solids import Rigid
+from lalp.ground.boundary import FREE, restraints_at
+from lalp.ground.fills import linear_at
+from lalp.ground.layout import Layout
 from lalp.ground.mesh import Mesh
+
+_GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Joints:
+    """The vertices of the beams' edges. Beams are rigidly joined wherever they meet."""
+
+    edges: Ints  # in the mesh
+    ends: Ints  # (edge, start or end): joints
+    points: Floats
+    restraints: dict[int, Floats]  # of the joints that are on a support
+    of_vertex: dict[int, int]  # for the vertices of the drawing
 
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
     layout: Layout
     mesh: Mesh
+    reduction: float = 1.0  # what cohesion and tan(friction angle) are divided by
+
+    def reduced(self, factor: float) -> "Conditions":
+        other = replace(self, reduction=factor)
+        known = {
+            k: v for k, v in vars(self).items() if k not in ("reduction", "criteria", "interfaces")
+        }
+        vars(other).update(known)
+        return other
+
+    @cached_property
+    def criteria(self) -> tuple[Solid, ...]:
+        return tuple(criterion.weakened(self.reduction) for criterion in self.layout.criteria)
+
+    @cached_property
+    def interfaces(self) -> tuple[Coulomb, ...]:
+        return tuple(criterion.weakened(self.reduction) for criterion in self.layout.interfaces)
 
     @cached_property
     def segment(self) -> Ints:
@@ -25,21 +59,60 @@ class Conditions:
         return self.layout.criterion[self.mesh.region]
 
     @cached_property
+    def is_rigid(self) -> Bools:
+        return np.asarray(
+            np.array([isinstance(x, Rigid) for x in self.layout.criteria])[self.criterion]
+        )
+
+    @cached_property
+    def face(self) -> Ints:
+        return self.layout.fills.face_of(self.mesh)
+
+    @cached_property
     def weight(self) -> Floats:
         """(triangle, dead or live)."""
-        return self.layout.weight[self.mesh.region]
+        return self.layout.weight[self.face]
+
+    @cached_property
+    def body_force(self) -> Floats:
+        """(triangle, x or y, dead or live)."""
+        return self.layout.body_force[self.face]
+
+    @cached_property
+    def pore(self) -> Floats:
+        """(triangle, corner): the pore pressure, which `layout.gravity` multiplies."""
+        pore = linear_at(self.layout.fills.pore[self.face], self.mesh.corners)
+        return np.where(np.abs(pore) > 1e-12 * pore.max(), pore, 0.0)
+
+    @cached_property
+    def size(self) -> Floats:
+        """(triangle, corner): of the domain of strength, over that of the criterion."""
+        size = linear_at(self.layout.fills.size[self.face], self.mesh.corners)
+        return np.where(size > 1e-12, size, 0.0)
+
+    @cached_property
+    def radius(self) -> Floats:
+        """(triangle, corner): what areas are weighted by."""
+        return self.layout.radius(self.mesh.corners)
+
+    def _on_edges(self, values: Ints, elsewhere: int = -1) -> Ints:
+        return np.append(values, elsewhere)[self.segment]
 
     @cached_property
     def support(self) -> Ints:
-        return np.append(self.layout.support, FREE)[self.segment]
+        return self._on_edges(self.layout.support, FREE)
 
     @cached_property
     def footing(self) -> Ints:
-        return np.append(self.layout.footing, -1)[self.segment]
+        return self._on_edges(self.layout.footing)
 
     @cached_property
     def bar(self) -> Ints:
-        return np.append(self.layout.bar, -1)[self.segment]
+        return self._on_edges(self.layout.bar)
+
+    @cached_property
+    def beam(self) -> Ints:
+        return self._on_edges(self.layout.beam)
 
     @cached_property
     def smooth(self) -> Bools:
@@ -51,17 +124,57 @@ class Conditions:
         return np.asarray((self.support != FREE) | (self.footing >= 0))
 
     @cached_property
+    def bare(self) -> Bools:
+        """The edges of the boundary with nothing against them."""
+        return np.asarray(self.mesh.on_boundary & ~self.held & (self.beam < 0))
+
+    @cached_property
+    def interface(self) -> Ints:
+        """(edge, side): the interface there, or -1.
+
+        A bar or a beam has one on each side. Elsewhere it goes with the side that has pore water.
+        """
+        mesh, interface = self.mesh, self._on_edges(self.layout.interface)
+        rank = (2 * self.layout.is_drained[mesh.region] + ~self.is_rigid) * len(
+            self.layout.criterion
+        )
+        rank = np.where(mesh.sides >= 0, (rank + mesh.region)[mesh.sides // 3], -1)
+        chosen = np.arange(2) == rank.argmax(axis=1, keepdims=True)
+        both = ((self.bar >= 0) | (self.beam >= 0))[:, None] & (mesh.sides >= 0)
+        return np.where(chosen | both, interface[:, None], -1)
+
+    @cached_property
+    def joints(self) -> Joints:
+        layout, mesh, edges = self.layout, self.mesh, np.flatnonzero(self.beam >= 0)
+        vertices, ends = np.unique(mesh.edges[edges], return_inverse=True)
+        points, drawing = mesh.points[vertices], layout.drawing
+        drawn = np.unique(drawing.segments[layout.beam >= 0]).tolist()
+        of_vertex = {v: int(norm(points - drawing.points[v]).argmin()) for v in drawn}
+        held = {
+            j: restraints_at(drawing, layout.support, np.array([v])) for v, j in of_vertex.items()
+        }
+        return Joints(
+            edges, ends.reshape(-1, 2), points, {j: r for j, r in held.items() if len(r)}, of_vertex
+        )
+
+    @cached_property
     def traction(self) -> Floats:
-        """(edge, end, x or y, dead or live): applied to the edge, or to the footing on it."""
+        """(edge, end, x or y, dead or live): applied to the edge, or to what is against it."""
         drawing, mesh = self.layout.drawing, self.mesh
         edge = np.flatnonzero(mesh.on_boundary & (self.segment >= 0))
         start, end = drawing.points[drawing.segments[self.segment[edge]].T]
         offset = mesh.points[mesh.edges[edge]] - start[:, None]
         along = (norm(offset) / norm(end - start)[:, None])[..., None, None]
-        given = self.layout.traction[self.segment[edge]]
+        given = self.layout.whole_traction[self.segment[edge]]
         traction = np.zeros((len(mesh.edges), 2, 2, 2))
         traction[edge] = given[:, :1] * (1 - along) + given[:, 1:] * along
         return traction
+
+    def at_ends(self, corners: Floats, edges: Ints, side: int) -> Floats:
+        """(edge, end): the values of a field at corners, on one side of some edges."""
+        half = self.mesh.sides[edges, side]
+        places = np.c_[half, half + 1][:, :: -1 if side else 1] % 3
+        return np.asarray(corners[half[:, None] // 3, places])
 
     def bar_edges(self, bar: int) -> tuple[Ints, Bools]:
         """The edges of a bar from its start to its end, and whether each points that way."""
@@ -73,11 +186,8 @@ class Conditions:
         """(footing, x or y or moment about its centre, dead or live): all that is applied."""
         loads = np.array([footing.load for footing in self.layout.footings]).reshape(-1, 3, 2)
         edges = np.flatnonzero(self.footing >= 0)
-        np.add.at(
-            loads,
-            self.footing[edges],
-            self.resultants(edges, self.footing_centres[self.footing[edges]]),
-        )
+        about = self.footing_centres[self.footing[edges]]
+        np.add.at(loads, self.footing[edges], self.resultants(edges, about))
         return loads
 
     @cached_property
@@ -86,8 +196,8 @@ class Conditions:
 
     def resultants(self, edges: Ints, about: Floats) -> Floats:
         """(edge, x or y or moment, dead or live) of the applied tractions."""
-        traction, length = self.traction[edges], self.mesh.length[edges, None, None, None]
-        at_ends = length * (2 * traction + traction[:, ::-1]) / 6
-        arm = self.mesh.points[self.mesh.edges[edges]] - about[:, None]
-        moment = arm[..., :1] * at_ends[:, :, 1] - arm[..., 1:] * at_ends[:, :, 0]
-        return np.asarray(np.concatenate([at_ends, moment[:, :, None]], axis=2).sum(axis=1))
+        hats = np.c_[1 - _GAUSS, _GAUSS]
+        points = hats @ self.mesh.points[self.mesh.edges[edges]]
+        share = self.layout.radius(points) * self.mesh.length[edges, None] / 2
+        forces = np.einsum("eq,qk,ekcl->eqlc", share, hats, self.traction[edges])
+        return np.asarray(wrench(forces, (points - about[:, None])[:, :, None]).sum(axis=1).mT)

@@ -1,7 +1,9 @@
 """A body's outlines and lines as one planar drawing, in which they meet only at vertices."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,15 +12,18 @@ import shapely
 from lalp.arrays import Bools, Floats, Ints
 from lalp.ground import noding
 from lalp.ground.curves import Curve, at, closed, landmarks_of, polyline, require_valid, sides_for
+from lalp.ground.guides import guides
 from lalp.ground.mesh import Mesh, triangulate
 from lalp.ground.model import Body
-from lalp.ground.noding import EXACT, add_chains, segments_of, shortest_step
+from lalp.ground.noding import EXACT, add_chains, add_vertex, segments_of, shortest_step
 from lalp.recent import Recent
 from lalp.schema import Fault, within
 
 SNAP = 3e-4  # the default tolerance, as a share of the body's size
 
 Key = tuple[str, int]  # a list of the model, and an item of it
+GUIDE = ("guides", 0)
+_LINES = ("supports", "loads", "beams", "interfaces", "reinforcement")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +41,21 @@ class Drawing:
     @classmethod
     def of(cls, model: Body) -> "Drawing":
         outlines = [(region.polygon, region.holes) for region in model.regions]
-        lines = [tuple(item.line for item in items) for items in (model.supports, model.loads)]
-        bars = [(bar.line, bool(bar.tensile_strength)) for bar in model.reinforcement]
-        key = (tuple(outlines), *lines, tuple(bars), model.tolerance, sides_for(model._gap))
+        lines = [tuple(item.line for item in getattr(model, name)) for name in _LINES]
+        bonded: list[Any] = [bool(bar.tensile_strength) for bar in model.reinforcement]
+        bonded += [(anchor.line, anchor.bonded_length) for anchor in model.anchors]
+        fills = [
+            (
+                m.is_drained,
+                m.ru is None,
+                bool(m.ru),
+                m.saturated_unit_weight is None,
+                m.reference_level,
+            )
+            for m in (model.materials[region.material] for region in model.regions)
+        ]
+        options = (model.water and model.water.table, model.tolerance, sides_for(model._gap))
+        key = (*map(tuple, (outlines, bonded, fills)), *lines, options)
         return _DRAWINGS.get(key, lambda: cls._of(model))
 
     @classmethod
@@ -54,12 +71,38 @@ class Drawing:
             for run in (_straight_runs(chain, tolerance) if key[0] == "reinforcement" else [chain])
         ]
         empty = cls(origin, extent, tolerance, 0.0, np.zeros((0, 2)), [], [])
-        return empty.with_chains(rings).with_chains(lines)
+        drawing = empty.with_chains(rings).with_chains(lines)
+        heads = [
+            end for anchor in model.anchors for end in anchor.line[: 1 + (not anchor.bonded_length)]
+        ]
+        drawing = drawing.with_points(heads, "beams")
+        shapes = [
+            shapely.transform(shape, lambda x: x + origin) for shape in drawing.shapes("regions")
+        ]
+        followed, shore = guides(model, shapes, tolerance)
+        guided = drawing.with_points(shore, "regions").with_chains(
+            [(GUIDE, line) for line in followed]
+        )
+        return replace(guided, snap=drawing.snap)
+
+    def with_points(self, points: Sequence[Any], name: str) -> "Drawing":
+        """With a vertex at each of the points that is on a path of that list and lacks one."""
+        drawing = self
+        for point in points if self.paths_of(name) else ():
+            segments = segments_of([path for _, path in drawing.paths_of(name)])
+            place = np.array(point) - self.origin
+            vertices, paths = add_vertex(
+                drawing.points, drawing.paths, segments, place, self.tolerance
+            )
+            drawing = replace(drawing, points=vertices, paths=paths)
+        return drawing
 
     def with_chains(self, chains: list[tuple[Key, Floats]]) -> "Drawing":
         local = [chain - self.origin for _, chain in chains]
         points, paths, snap = add_chains(self.points, self.paths, local, self.tolerance)
         owners = self.owners + [key for key, _ in chains]
+        kept = [key != GUIDE or len(path) > 1 for key, path in zip(owners, paths, strict=True)]
+        owners, paths = list(compress(owners, kept)), list(compress(paths, kept))
         for key, path in zip(owners, paths, strict=True):
             if len(path) < (4 if key[0] in ("regions", "blocks") else 2):
                 raise Fault("this is too small to tell from rounding; enlarge it", *key)
@@ -70,6 +113,12 @@ class Drawing:
         return at(
             np.where(np.abs(point + self.origin) < 1e-12 * self.extent, 0, point + self.origin)
         )
+
+    def refuse(self, steps: Ints, wrong: Bools, problem: str, *place: str | int) -> None:
+        """Name the first of some segments that is wrong, if any is."""
+        if wrong.any():
+            start, end = map(self.at, self.points[self.segments[steps[wrong][0]]])
+            raise Fault(f"the stretch from {start} to {end} {problem}", *place, "line")
 
     def paths_of(self, name: str) -> list[tuple[int, Ints]]:
         return [
@@ -82,10 +131,15 @@ class Drawing:
         return np.unique(np.sort(segments_of(self.paths), axis=1), axis=0)
 
     @cached_property
+    def body_mesh(self) -> Mesh:
+        """The fewest triangles that follow the drawing."""
+        mesh = self.mesh()
+        return mesh.keeping(mesh.region >= 0)
+
+    @cached_property
     def sides(self) -> tuple[Bools, Floats]:
         """Whether each segment is in or on the body; and its outward normal, or zero inside."""
-        mesh = self.mesh()
-        mesh = mesh.keeping(mesh.region >= 0)
+        mesh = self.body_mesh
         segment, outward = self.segment_of_edges(mesh), np.zeros((len(self.segments), 2))
         outward[segment[mesh.on_boundary]] = mesh.normal[mesh.on_boundary]
         return np.isin(np.arange(len(self.segments)), segment), outward
@@ -149,7 +203,7 @@ _DRAWINGS = Recent[Drawing](size=16)
 
 
 def _chains(model: Body) -> tuple[list[tuple[Key, Floats]], list[tuple[Key, Floats]]]:
-    """The rings of the regions; then the lines of supports, loads and reinforcement."""
+    """The rings of the regions; then all the lines."""
     sides, landmarks = sides_for(model._gap), landmarks_of(curves_of(model))
     rings, lines = [], []
     for index, region in enumerate(model.regions):
@@ -161,19 +215,23 @@ def _chains(model: Body) -> tuple[list[tuple[Key, Floats]], list[tuple[Key, Floa
         with within("regions", index, "holes"):
             require_valid(shapely.Polygon(outline[0], outline[1:]))
         rings += [(("regions", index), ring) for ring in outline]
-    for name in ("supports", "loads", "reinforcement"):
+    for name in _LINES:
         for index, item in enumerate(getattr(model, name)):
             with within(name, index, "line"):
                 chain = polyline(item.line, sides, landmarks)
             if name != "reinforcement" or item.tensile_strength:
                 lines.append(((name, index), chain))
+    for index, anchor in enumerate(model.anchors):
+        head, end = np.array(anchor.line)
+        if anchor.bonded_length:
+            start = end + (head - end) * anchor.bonded_length / np.hypot(*(head - end))
+            lines.append((("anchors", index), np.array([start, end])))
     return rings, lines
 
 
 def curves_of(model: Body) -> list[Curve]:
     curves = [curve for region in model.regions for curve in (region.polygon, *region.holes)]
-    curves += [support.line for support in model.supports] + [load.line for load in model.loads]
-    return curves + [bar.line for bar in model.reinforcement]
+    return curves + [item.line for name in _LINES for item in getattr(model, name)]
 
 
 def _straight_runs(chain: Floats, tolerance: float) -> list[Floats]:

@@ -1,116 +1,105 @@
-"""The model of a plane body of soil, rock, concrete or metal."""
+"""The model of a plane or axisymmetric body of soil, rock, concrete or metal."""
 
+from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from lalp.criteria.materials import SolidMaterial
-from lalp.ground.curves import Curve
+from lalp.ground import items
+from lalp.ground.imported import Dxf
+from lalp.ground.materials import GroundMaterial
+from lalp.ground.partial import APPROACHES, EUROCODE, PartialFactors
+from lalp.ground.section import Section
 from lalp.results import Drawn
 from lalp.schema import (
     Analysis,
     Fault,
-    Flag,
     Model,
     Name,
-    NonNegative,
-    Number,
     Positive,
-    Spec,
     Table,
     Vector,
     keywords,
     require,
+    within,
 )
-from lalp.schema.types import FrozenDict
+from lalp.schema.spec import validated
+from lalp.schema.types import FrozenDict, count, listed
 
 if TYPE_CHECKING:
     from lalp.ground.layout import Layout
 
 DEFAULT_GAP = 0.01
+KINDS = ("plane-strain", "plane-stress", "axisymmetric")
 
 
-class Region(Spec):
-    material: Name
-    polygon: Curve
-    holes: tuple[Curve, ...] = ()
-
-
-class Support(Spec):
-    line: Curve
-    type: Annotated[str, keywords("fixed", "roller")] = "fixed"
-    distant: Flag | None = None  # whether it stands in for more ground; by default, a guess
-
-
-class Load(Spec):
-    """On a stretch of boundary: directly, or through a rigid footing."""
-
-    line: Curve
-    pressure: Number | None = None
-    pressure_end: Number | None = None
-    traction: Vector | None = None
-    traction_end: Vector | None = None
-    footing: Annotated[str, keywords("rough", "smooth")] | None = None
-    force: Vector | None = None
-    at: Vector | None = None
-    moment: Number | None = None
-    dead: Flag = False
-
-    @model_validator(mode="after")
-    def _has_a_size(self) -> Self:
-        given = self.model_fields_set
-        for key, needed in (
-            ("pressure_end", "pressure"),
-            ("traction_end", "traction"),
-            ("at", "force"),
-            ("force", "footing"),
-            ("moment", "footing"),
-        ):
-            if key in given and needed not in given:
-                raise Fault(f"this goes with {needed}; add that, or remove this", key)
-        if not given & {"pressure", "traction", "force", "moment"}:
-            raise Fault("the load has no size; give pressure or traction, or a footing's force")
-        return self
-
-
-class ReinforcementLine(Spec):
-    line: Curve
-    tensile_strength: NonNegative
-
-
-class Block(Spec):
-    """A rigid block of a trial mechanism. Its motion is found, unless it is given."""
-
-    polygon: Curve
-    name: Name | None = None
-    velocity: Vector | None = None
-    rotation: Number | None = None
-    about: Vector | None = None
+def _names(value: object) -> object:
+    return value.replace(",", " ").split() if isinstance(value, str) else listed(value)
 
 
 class BodyAnalysis(Analysis):
     method: Annotated[str, keywords("mesh", "blocks")] = "mesh"
-    max_elements: Annotated[int, Field(ge=1, le=10**6)] = 20_000
+    max_elements: Annotated[int, count(10**6)] = 20_000
+    partial_factors: Annotated[tuple[Name, ...], BeforeValidator(_names)] | None = None
 
 
 class Body(Drawn, Model):
-    """A body in plane strain or plane stress. The keywords are the keys of a model file."""
+    """A plane or axisymmetric body. The keywords are the keys of a model file."""
 
-    kind: Annotated[str, keywords("plane-strain", "plane-stress")] = "plane-strain"
-    materials: Table[SolidMaterial]
-    regions: tuple[Region, ...] = Field(min_length=1)
-    supports: tuple[Support, ...] = ()
-    loads: tuple[Load, ...] = ()
-    reinforcement: tuple[ReinforcementLine, ...] = ()
+    kind: Annotated[str, keywords(*KINDS)] = "plane-strain"
+    materials: Table[GroundMaterial]
+    section: Section | None = None
+    regions: tuple[items.Region, ...] = Field(min_length=1)
+    supports: tuple[items.Support, ...] = ()
+    loads: tuple[items.Load, ...] = ()
+    water: items.Water | None = None
+    seismic: items.Seismic = items.Seismic()
+    reinforcement: tuple[items.Reinforcement, ...] = ()
+    beams: tuple[items.Beam, ...] = ()
+    anchors: tuple[items.Anchor, ...] = ()
+    interfaces: tuple[items.Interface, ...] = ()
+    partial_factors: Table[PartialFactors] = FrozenDict()
     tolerance: Positive | None = None
-    blocks: tuple[Block, ...] = ()
+    blocks: tuple[items.Block, ...] = ()
     optimize: Table[Vector] = FrozenDict()
     analysis: BodyAnalysis = Field(default_factory=BodyAnalysis)
+
+    factors: ClassVar[tuple[str, ...]] = ("load", "gravity", "strength", "seismic")
+    csv_keys: ClassVar[tuple[str, ...]] = ("section.ground", "section.layers.top", "water.table")
 
     if TYPE_CHECKING:
 
         def __init__(self, /, **source: Any) -> None: ...
+
+    @classmethod
+    def _standing_alone(cls, source: dict[str, Any]) -> dict[str, Any]:
+        source = super()._standing_alone(source)
+        if (given := source.pop("dxf", None)) is None:
+            return source
+        drawing = validated(Dxf, given if isinstance(given, dict) else {"file": given}, "dxf")
+        materials, own = source.get("materials"), source.get("regions", [])
+        if not isinstance(materials, dict) or not isinstance(own, list) or "section" in source:
+            raise Fault("a drawing needs [materials], and takes the place of [section]", "dxf")
+        with within("dxf"):
+            regions, supports = drawing.drawn(
+                list(materials), with_supports="supports" not in source
+            )
+        return {"supports": supports, **source, "regions": own + regions}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _draw_the_section(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or "section" not in data:
+            return data
+        section = validated(Section, data["section"], "section")
+        own = validated(tuple[items.Region, ...], data.get("regions", []), "regions")
+        known = data["materials"] if isinstance(data.get("materials"), dict) else {}
+        require(section.material, known, "material", "section", "material")
+        for index, layer in enumerate(section.layers):
+            require(layer.material, known, "material", "section", "layers", index, "material")
+        regions, supports = section.drawn(own)
+        return {"supports": supports, **data, "regions": regions}
 
     @cached_property
     def _layout(self) -> "Layout":
@@ -126,13 +115,28 @@ class Body(Drawn, Model):
     def _block_names(self) -> list[str]:
         return [block.name or f"block {index}" for index, block in enumerate(self.blocks, start=1)]
 
-    @model_validator(mode="before")
-    @classmethod
-    def _refuse_what_is_not_built(cls, data: Any) -> Any:
-        for key in ("water", "seismic"):
-            if isinstance(data, dict) and key in data:
-                raise Fault("this version of lalp does not support it, and will not ignore it", key)
-        return data
+    @property
+    def _used(self) -> dict[str, GroundMaterial]:
+        return {region.material: self.materials[region.material] for region in self.regions}
+
+    @property
+    def _factor_sets(self) -> dict[str, PartialFactors]:
+        """Those that the analysis names; by default, all that the model defines."""
+        chosen, known = self.analysis.partial_factors, {**EUROCODE, **self.partial_factors}
+        spelled = {name.casefold(): name for name in (*APPROACHES, *known)}
+        sets: dict[str, PartialFactors] = {}
+        for name in self.partial_factors if chosen is None else chosen:
+            name = name if name in known else spelled.get(name.casefold(), name)
+            if name.upper() == "DA2" and name not in known:
+                problem = "DA2's factor on resistance depends on the limit state"
+                raise Fault(
+                    f"{problem}; use DA2-bearing or DA2-slope", "analysis", "partial_factors"
+                )
+            require(
+                name, (*known, *APPROACHES), "set of partial factors", "analysis", "partial_factors"
+            )
+            sets |= {one: known[one] for one in ((name,) if name in known else APPROACHES[name])}
+        return sets
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -148,14 +152,44 @@ class Body(Drawn, Model):
                 raise Fault(f"the name '{name}' is taken; choose another", "blocks", index, "name")
         return self
 
+    def _features(self) -> Iterator[tuple[str, ...]]:
+        """The places of what the model uses, among the things that some method cannot do."""
+        for key in ("water", "reinforcement", "beams", "anchors", "interfaces"):
+            yield from [(key,)] * bool(getattr(self, key))
+        for key in ("kh", "kv"):
+            yield from [("seismic", key)] * bool(getattr(self.seismic, key))
+        for name, material in self._used.items():
+            for key in ("ru", "cohesion_gradient"):
+                yield from [("materials", name, key)] * bool(getattr(material, key))
+            yield from [("materials", name, "criterion")] * (material.criterion == "rigid")
+        yield from [("reinforcement", "pullout")] * any(bar.pullout for bar in self.reinforcement)
+        yield from [("analysis", "partial_factors")] * bool(self._factor_sets)
+        yield from [("analysis", "factor")] * (self.analysis.factor in ("strength", "seismic"))
+
     def check_analysis(self) -> None:
         super().check_analysis()
-        if self.analysis.method == "blocks" and self.kind != "plane-strain":
+        by_blocks = self.analysis.method == "blocks"
+        if by_blocks and self.kind != "plane-strain":
             raise Fault("trial blocks are for plane strain only; use 'mesh'", "analysis", "method")
-        if self.analysis.method == "blocks" and not self.blocks:
+        if by_blocks and not self.blocks:
             raise Fault(
                 "the model has no [[blocks]]; add some, or use 'mesh'", "analysis", "method"
             )
+        for place in self._features():
+            if by_blocks and place != ("reinforcement",):
+                raise Fault("trial blocks do not support this; use method = 'mesh'", *place)
+            if place[-1] in _UNSUPPORTED[self.kind]:
+                raise Fault(f"this is not supported where kind is '{self.kind}'; remove it", *place)
+        if self.analysis.factor == "seismic" and not (self.seismic.kh or self.seismic.kv):
+            problem = "there is nothing to multiply; give kh = 1 or -1 in [seismic]"
+            raise Fault(problem, "analysis", "factor")
         # The geometry is checked here, since the gap decides how finely arcs are divided.
         self.__dict__.pop("_layout", None)
         _ = self._layout
+
+
+_UNSUPPORTED = {
+    "plane-strain": (),
+    "plane-stress": ("water", "ru"),
+    "axisymmetric": ("kh", "reinforcement", "beams", "anchors"),
+}

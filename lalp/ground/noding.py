@@ -61,6 +61,16 @@ def add_chains(
     return points[used], [np.searchsorted(used, path) for path in paths], snap
 
 
+def add_vertex(
+    points: Floats, paths: list[Ints], segments: Ints, point: Floats, tolerance: float
+) -> tuple[Floats, list[Ints]]:
+    """Split the segment that a point lies on, unless a vertex is there or no segment is."""
+    extended, new = np.vstack([points, point]), np.array([len(points)])
+    if norm(points - point).min() <= tolerance or len(_project(extended, new, segments, tolerance)):
+        return points, paths
+    return extended, _split(extended, new, paths, EXACT * float(np.ptp(points, axis=0).max()))
+
+
 def _clustered(points: Floats, old: int, tolerance: float) -> Ints:
     """The vertex that stands for each point: an old one if there is one near, or the first new."""
     vertex = np.arange(len(points))

@@ -1,16 +1,17 @@
 """The static programme over conic domains. Its dual variables solve the kinematic one."""
 
-import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
 from lalp.arrays import Floats, Ints
-from lalp.criteria.conic import ConicForm
+from lalp.criteria.conic import Cone, ConicForm
 from lalp.optimize.programme import DEAD, LIVE, Goal, Outcome, Solution
-from lalp.optimize.solvers import COMPILING, Solver
+from lalp.optimize.solvers import Solver
+from lalp.optimize.standard import Polygons, Rows, Standard, solve_standard
+
+__all__ = ["ConeProgramme", "Domain", "Polygons", "solve_cones"]
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Domain:
 
     form: ConicForm
     columns: Ints
+    size: Floats | None = None  # for each row: what the form is enlarged by
+    softening: Floats | None = None  # the shear strength that a unit of the live multiplier takes
 
 
 @dataclass(frozen=True)
@@ -37,83 +40,54 @@ class ConeProgramme:
         return ConeProgramme(self.equilibrium, self.loads[:, ::-1] * [1, 0], domains)
 
 
-@dataclass(frozen=True)
-class Polygons:
-    """How a solver of linear programmes replaces each round cone."""
-
-    inscribed: bool
-    error: float  # the greatest relative distance from the circle
-
-
 def solve_cones(
     programme: ConeProgramme,
     solver: Solver,
     goal: Goal = Goal.COLLAPSE,
     polygons: Polygons | None = None,
 ) -> Solution:
-    import cvxpy as cp
-
-    with COMPILING:
-        x = cp.Variable(programme.equilibrium.shape[1] + 1 + (goal is Goal.DEAD_LOAD))
-        dead, live = programme.loads[:, DEAD], programme.loads[:, LIVE]
-        varied = -live[:, None] if goal is Goal.COLLAPSE else -np.c_[live, dead]
-        matrix = sp.hstack([programme.equilibrium, varied], format="csr")
-        balance = matrix @ x == (dead if goal is Goal.COLLAPSE else 0)
-        limits = [] if goal is Goal.COLLAPSE else [x[-1] <= 1]
-        for domain in programme.domains:
-            limits += _within(x, domain, polygons if solver.is_linear else None)
-        problem = cp.Problem(cp.Maximize(programme.weight * x[-1]), [balance, *limits])
-    outcome, _ = solver.run(problem)
+    outcome, x, dual = solve_standard(standard_form(programme, goal), solver, polygons)
     if outcome is not Outcome.OPTIMAL:
         return Solution(outcome)
     count = programme.equilibrium.shape[1]
-    multipliers = np.array([1.0 if goal is Goal.COLLAPSE else x.value[-1], x.value[count]])
-    return Solution(outcome, multipliers, x.value[:count], -balance.dual_value / programme.weight)
+    multipliers = np.array([1.0 if goal is Goal.COLLAPSE else x[count + 1], x[count]])
+    return Solution(outcome, multipliers, x[:count], -dual / programme.weight)
 
 
-def _within(x: Any, domain: Domain, polygons: Polygons | None) -> list[Any]:
-    import cvxpy as cp
+def standard_form(programme: ConeProgramme, goal: Goal) -> Standard:
+    """The unknowns: stresses, the live multiplier, the dead one if it varies, and auxiliaries."""
+    (equations, live), by_dead_load = programme.equilibrium.shape, goal is Goal.DEAD_LOAD
+    start = live + 1 + by_dead_load
+    total = start + sum(len(x.columns) * x.form.auxiliary for x in programme.domains)
+    varied = -programme.loads[:, [LIVE, DEAD][: 1 + by_dead_load]]
+    blocks = [programme.equilibrium, sp.csr_array(varied), sp.csr_array((equations, total - start))]
+    balance = Rows(
+        sp.hstack(blocks, format="csr"), programme.loads[:, DEAD] * (not by_dead_load), 1
+    )
 
-    count, width = domain.columns.shape
-    if not count:
-        return []
-    places = (np.repeat(np.arange(count), width), domain.columns.ravel())
-
-    def slack(row: Floats, offset: float) -> Any:
-        matrix = sp.csr_array((np.tile(row, count), places), shape=(count, x.size))
-        matrix.eliminate_zeros()
-        return offset - matrix @ x
-
-    constraints = []
-    for cone in domain.form.cones:
-        entries = [slack(*pair) for pair in zip(cone.matrix, cone.offset, strict=True)]
-        if cone.kind == "linear":
-            constraints += [entry >= 0 for entry in entries]
-        elif polygons is None:
-            constraints.append(cp.SOC(entries[0], cp.vstack(entries[1:]), axis=0))
-        else:
-            length = entries[1]
-            for entry in entries[2:]:
-                length, rules = _polygonal_norm(length, entry, polygons)
-                constraints += rules
-            constraints.append(length <= entries[0])
-    return constraints
+    cost, limits = np.zeros(total), []
+    cost[live + by_dead_load] = -programme.weight
+    if by_dead_load or any(domain.softening is not None for domain in programme.domains):
+        limits.append(Rows(sp.csr_array(cost[None] / -programme.weight), np.ones(1), 1))
+    for domain in (domain for domain in programme.domains if len(domain.columns)):
+        own = start + np.arange(len(domain.columns) * domain.form.auxiliary)
+        columns = np.c_[domain.columns, own.reshape(len(domain.columns), -1)]
+        limits += [_rows(cone, domain, columns, live, total) for cone in domain.form.cones]
+        start += len(own)
+    return Standard(cost, balance, tuple(limits))
 
 
-def _polygonal_norm(first: Any, second: Any, polygons: Polygons) -> tuple[Any, list[Any]]:
-    """The norm whose unit ball is a regular polygon, by folding the plane again and again.
-
-    Each fold doubles the number of sides for one more variable (Ben-Tal and Nemirovski's device).
-    """
-    import cvxpy as cp
-
-    along, across = cp.Variable(first.size), cp.Variable(first.size)
-    rules = [first <= along, -first <= along, second <= across, -second <= across]
-    angle = math.pi / 4
-    while True:
-        cos, sin = math.cos(angle), math.sin(angle)
-        along, turned = cos * along + sin * across, cos * across - sin * along
-        if 1 - cos <= polygons.error:
-            return along / cos if polygons.inscribed else along, rules
-        across, angle = cp.Variable(first.size), angle / 2
-        rules += [turned <= across, -turned <= across]
+def _rows(cone: Cone, domain: Domain, columns: Ints, live: int, total: int) -> Rows:
+    count, height = len(columns), len(cone.offset)
+    row, entry = np.nonzero(cone.matrix)
+    first = height * np.arange(count)[:, None]
+    terms = [(first + row, columns[:, entry], np.tile(cone.matrix[row, entry], (count, 1)))]
+    if domain.softening is not None and cone.shear is not None:
+        rows = first + np.flatnonzero(cone.shear)
+        terms.append((rows, np.full(rows.shape, live), domain.softening[:, None] + 0 * rows))
+    rows, places, values = (
+        np.concatenate([x.ravel() for x in part]) for part in zip(*terms, strict=True)
+    )
+    matrix = sp.csr_array((values, (rows, places)), shape=(count * height, total))
+    limits = np.outer(np.ones(count) if domain.size is None else domain.size, cone.offset)
+    return Rows(matrix, limits.ravel(), 1 if cone.kind == "linear" else height)

@@ -77,7 +77,7 @@ class Solver:
 
             return WarmHighs(start, lambda: self.time_left, interior_first=self.interior_first)
         if self.name == "CLARABEL":
-            from lalp.optimize.clarabel import StoppableClarabel
+            from lalp.optimize.clarabel import behind_cvxpy
 
-            return StoppableClarabel(self.accuracy, lambda: self.time_left <= 0, hasty=self.hasty)
+            return behind_cvxpy(self)
         return self.name

@@ -57,16 +57,22 @@ class Model(Spec):
     def __init__(self, /, **source: Any) -> None:
         with reading({}):
             source = _plain(source)
-            for key in self.csv_keys:
-                source = with_files_read(source, key.split("."))
             written = source.get("parameters", {})
             if not isinstance(written, dict):
                 raise Fault("write a table of names and values", "parameters")
             values = resolve(written)
         with reading(values):
+            source = self._standing_alone(source)
             super().__init__(**{**source, "parameters": values})
             self.check_analysis()
         self._source = {"format": FORMAT, "kind": self.kind, **source}
+
+    @classmethod
+    def _standing_alone(cls, source: dict[str, Any]) -> dict[str, Any]:
+        """With the files that it names read in, so that it can be saved or sent elsewhere."""
+        for key in cls.csv_keys:
+            source = with_files_read(source, key.split("."))
+        return source
 
     def to_dict(self) -> dict[str, Any]:
         """The model as it would stand in a file, with its expressions unevaluated."""

@@ -1,5 +1,6 @@
 """Values against time, typed in or read from a CSV file beside the model."""
 
+import re
 from collections.abc import Collection
 from contextvars import ContextVar
 from itertools import pairwise
@@ -17,16 +18,19 @@ FOLDER: ContextVar[Path] = ContextVar("folder", default=Path())
 
 
 def with_files_read(table: dict[str, Any], path: Collection[str]) -> dict[str, Any]:
-    """A model's source with the file named at `path` replaced by its rows.
-
-    The model then stands alone, in a saved result or on another machine.
-    """
+    """A model's source with the CSV file named at `path` replaced by its rows."""
     key, *rest = path
     value = table.get(key)
     with within(key):
         if rest and isinstance(value, dict):
             return {**table, key: with_files_read(value, rest)}
-        if rest or not isinstance(value, str):
+        if rest and isinstance(value, list):
+            items = []
+            for index, item in enumerate(value):
+                with within(index):
+                    items.append(with_files_read(item, rest) if isinstance(item, dict) else item)
+            return {**table, key: items}
+        if rest or not isinstance(value, str) or not re.search(r"\.[A-Za-z]\w*$", value):
             return table
         try:
             return {**table, key: read_pairs(FOLDER.get() / value)}

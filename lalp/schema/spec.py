@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError, model_validator
 
 from lalp.errors import ModelError, suggestion
 
@@ -60,8 +60,8 @@ def model_error(error: ValidationError | Fault, *prefix: str) -> ModelError:
     """One line for each fault: its place, its cause and its remedy."""
     if isinstance(error, Fault):
         return ModelError(_line((*prefix, *error.place), str(error)))
-    details = error.errors()
-    lines = list(dict.fromkeys(_describe(detail, prefix) for detail in details))
+    faults = map(_describe, error.errors())
+    lines = list(dict.fromkeys(_line((*prefix, *place), problem) for problem, place in faults))
     if len(lines) > MOST_FAULTS_SHOWN:
         lines[MOST_FAULTS_SHOWN:] = [f"and {len(lines) - MOST_FAULTS_SHOWN} more faults"]
     return ModelError("\n".join(lines))
@@ -82,18 +82,25 @@ _EXPECTED = {
 }
 
 
-def _describe(detail: Mapping[str, Any], prefix: tuple[str, ...]) -> str:
-    place = (*prefix, *detail["loc"])
-    context = detail.get("ctx", {})
-    found = f"{detail['input']!r:.60}"
+def _describe(detail: Mapping[str, Any]) -> tuple[str, tuple[str | int, ...]]:
+    place, context, found = detail["loc"], detail.get("ctx", {}), f"{detail['input']!r:.60}"
     if isinstance(fault := context.get("error"), Fault):
-        return _line((*place, *fault.place), str(fault))
+        return str(fault), (*place, *fault.place)
     if detail["type"] == "missing":
-        return _line(place, "this is missing; add it")
+        return "this is missing; add it", place
     if detail["type"] == "too_long":
-        return _line(place, f"{found} has too many items; give {context['max_length']}")
+        return f"{found} has too many items; give at most {context['max_length']}", place
     if detail["type"] == "too_short":
-        return _line(place, f"too few items; give at least {context['min_length']}")
+        return f"too few items; give at least {context['min_length']}", place
     if expected := _EXPECTED.get(detail["type"]) or context.get("expected"):
-        return _line(place, f"found {found}; write {expected}")
-    return _line(place, f"{detail['msg']} (found {found})")
+        return f"found {found}; write {expected}", place
+    return f"{detail['msg']} (found {found})", place
+
+
+def validated(kind: Any, data: Any, *place: str | int) -> Any:
+    """Read a part of a model before the rest, with the same messages."""
+    try:
+        return TypeAdapter(kind).validate_python(data)
+    except ValidationError as error:
+        problem, inner = _describe(error.errors()[0])
+        raise Fault(problem, *place, *inner) from None

@@ -36,7 +36,16 @@ class Family:
             options = {key: keywords.pop(key) for key in names if key in keywords}
             return cls(source.with_analysis(**options), None, {})
         own = inspect.signature(source).parameters
-        names = ["factor", "gap", "method", "solver", "time_limit", "interaction", "max_elements"]
+        names = [
+            "factor",
+            "gap",
+            "method",
+            "solver",
+            "time_limit",
+            "interaction",
+            "max_elements",
+            "partial_factors",
+        ]
         return cls(
             None, source, {k: keywords.pop(k) for k in names if k in keywords and k not in own}
         )

@@ -29,6 +29,11 @@ _FIBRES = (
     "Members are cut into segments and fibres, so the results are estimates and not bounds.",
     "Local and lateral buckling, shear strain and fatigue are not included.",
 )
+_BY_FEATURE = {
+    "water": "Pore pressure is hydrostatic under the water table. Seepage is not solved for.",
+    "beams": "Beams have no weight or thickness, and their Mp and Np are independent.",
+    "anchors": "A factor on strength leaves the strengths of anchors and structures as given.",
+}
 _RHEOLOGY = ("The model has one dimension and no inertia. Its constants do not change with age.",)
 
 
@@ -47,5 +52,6 @@ def assumptions(subject: Any) -> tuple[str, ...]:
     )
     return (
         *found,
+        *(text for key, text in _BY_FEATURE.items() if getattr(model, key, None)),
         "Units are those of the input. No code of practice is applied but as the input says.",
     )

@@ -60,7 +60,7 @@ def _draw_motion(ax: Axes, result: BlocksResult) -> None:
     assembly, motion = result._assembly, result._motion
     origin, corners = assembly.layout.drawing.origin, np.vstack(assembly.outlines)
     draw_regions(ax, result.model)
-    draw_outline(ax, assembly.layout)
+    draw_outline(ax, result.model)
     unit = min(unit_of(assembly.layout), assembly.span / 14)
     moves = [
         velocity_at(assembly, motion, np.array(b), outline)

@@ -8,12 +8,16 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from lalp.arrays import Floats, largest, norm
-from lalp.ground.layout import FIXED, ROLLER, Layout
+from lalp.ground.boundary import FIXED, ROLLER
+from lalp.ground.layout import Layout
 from lalp.ground.model import Body
+from lalp.ground.section import across
 from lalp.views.canvas import (
+    FORCE,
     INK,
     LOAD_COLOURS,
     MATERIAL_COLOURS,
+    MOTION,
     OTHER,
     SMALL,
     arrows,
@@ -41,14 +45,17 @@ def unit_of(layout: Layout) -> float:
 
 def bounds_of(layout: Layout) -> tuple[Floats, Floats]:
     points, margin = layout.drawing.points + layout.drawing.origin, 4.5 * unit_of(layout)
+    if layout.is_axisymmetric:
+        points = np.vstack([points, [0, points[0, 1]]])
     return points.min(axis=0) - margin, points.max(axis=0) + margin
 
 
 def draw_model(ax: Axes, model: Body) -> None:
     layout = model._layout
     draw_regions(ax, model)
-    draw_outline(ax, layout)
+    draw_outline(ax, model)
     draw_loads(ax, model)
+    draw_actions(ax, model)
     names = list(dict.fromkeys(region.material for region in model.regions))
     handles = [
         Patch(facecolor=_colour(model, name), edgecolor=INK, linewidth=0.5) for name in names
@@ -82,8 +89,9 @@ def draw_regions(ax: Axes, model: Body) -> None:
     fill(ax, mesh.corners + drawing.origin, colours, colours, linewidths=0.3)
 
 
-def draw_outline(ax: Axes, layout: Layout) -> None:
-    """Region boundaries, supports, footings and bars."""
+def draw_outline(ax: Axes, model: Body) -> None:
+    """Region boundaries, supports, footings, structures and the water table."""
+    layout = model._layout
     drawing, unit = layout.drawing, unit_of(layout)
     segments = drawing.points[drawing.segments] + drawing.origin
     strokes(
@@ -93,9 +101,8 @@ def draw_outline(ax: Axes, layout: Layout) -> None:
         0.7,
     )
     for kind, gap in ((FIXED, 0.0), (ROLLER, 0.4 * unit)):
-        hatch(
-            ax, segments[layout.support == kind], layout.outward[layout.support == kind], unit, gap
-        )
+        held = (layout.support == kind) & ~layout.on_axis
+        hatch(ax, segments[held], layout.outward[held], unit, gap)
     plates = layout.footing >= 0
     backs = segments[plates] + 0.3 * unit * layout.outward[plates, None]
     fill(
@@ -106,7 +113,35 @@ def draw_outline(ax: Axes, layout: Layout) -> None:
         linewidths=0.5,
         zorder=4,
     )
+    strokes(ax, segments[layout.interface >= 0], FORCE, 3.2 if model.beams else 1.6, zorder=4)
+    strokes(ax, segments[layout.beam >= 0], INK, 2.0, zorder=5)
     strokes(ax, segments[layout.bar >= 0], OTHER, 1.8, zorder=5)
+    strokes(ax, [anchor.line for anchor in model.anchors], OTHER, 0.8, zorder=5)
+    low, high = np.sort(segments.reshape(-1, 2), axis=0)[[0, -1]]
+    if layout.is_axisymmetric:
+        ax.plot([0, 0], [low[1] - unit, high[1] + 3 * unit], "-.", color=INK, linewidth=0.7)
+    if model.water:
+        x, y = across(model.water.table, low[0], high[0]).T
+        inside = (x > low[0]) & (x < high[0])
+        x, y = (
+            np.r_[low[0], x[inside], high[0]],
+            np.r_[np.interp(low[0], x, y), y[inside], np.interp(high[0], x, y)],
+        )
+        ax.plot(x, y, "--", color=MOTION, linewidth=1, zorder=6)
+        mark = x[0] + 2 * unit
+        ax.plot(mark, np.interp(mark, x, y) + 0.35 * unit, "v", color=MOTION, markersize=4)
+
+
+def draw_actions(ax: Axes, model: Body) -> None:
+    """The earthquake, as an arrow above the body."""
+    shaking = np.array([model.seismic.kh, model.seismic.kv])
+    if shaking.any():
+        (low, high), unit = bounds_of(model._layout), unit_of(model._layout)
+        centre, step = np.array([low[0] + 7 * unit, high[1] - 2 * unit]), shaking / norm(shaking)
+        colour = LOAD_COLOURS[model.analysis.factor == "seismic"]
+        arrows(ax, (centre + 1.5 * unit * step)[None], 3 * unit * step[None], colour)
+        text = ", ".join(f"{k} = {v:g}" for k, v in zip(("kh", "kv"), shaking, strict=True) if v)
+        label(ax, centre + 2 * unit * np.eye(2)[0], text, np.eye(2)[0], colour)
 
 
 def draw_loads(ax: Axes, model: Body) -> None:

@@ -10,9 +10,10 @@ from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter, ScalarFormatter
 
-from lalp.arrays import Floats, norm, quarter_turn
+from lalp.arrays import Floats, largest, norm, quarter_turn
+from lalp.continuum.members import PLACES
 from lalp.continuum.result import BodyResult
-from lalp.continuum.sampling import on_sides, utilisation, values_at
+from lalp.continuum.sampling import on_sides, utilisation
 from lalp.views.body_plot import bounds_of, draw_model, draw_outline, unit_of
 from lalp.views.canvas import (
     FORCE,
@@ -23,6 +24,7 @@ from lalp.views.canvas import (
     chosen_views,
     fill,
     frame_view,
+    label,
     panels,
     strokes,
 )
@@ -46,6 +48,7 @@ def result_plot(
         "mechanism": kinematic and not kinematic.check.moved(None).free,
         "displaced": kinematic,
         "stress": static,
+        "moments": static and result.model.beams,
         "mesh": static or kinematic,
         "convergence": result.status.has_bounds,
     }
@@ -59,6 +62,7 @@ def result_plot(
         "mechanism": _draw_mechanism,
         "displaced": _draw_displaced,
         "stress": _draw_stress,
+        "moments": _draw_moments,
         "mesh": _draw_mesh,
     }
     for view, axis in zip(views, axes, strict=True):
@@ -68,7 +72,7 @@ def result_plot(
             _draw_convergence(axis, result)
         else:
             title = painters[view](axis, result)
-            draw_outline(axis, result.model._layout)
+            draw_outline(axis, result.model)
             frame_view(axis, low, high, title)
     return figure
 
@@ -125,14 +129,14 @@ def _draw_stress(ax: Axes, result: BodyResult) -> str:
     assert result._static is not None
     field = result._static.field
     mesh, drawing = field.on.mesh, field.on.layout.drawing
-    closeness = utilisation(field.on, values_at(field.stress, _QUARTERS.mean(axis=1)))
+    closeness = utilisation(field, _QUARTERS.mean(axis=1))
     quarters = (_QUARTERS @ mesh.corners[:, None]).reshape(-1, 3, 2) + drawing.origin
     _shade(ax, quarters, closeness.ravel(), _CLOSENESS, Normalize(0, 1))
 
     step = drawing.extent / 26
     x, y = np.meshgrid(*(np.arange(step / 2, size, step) for size in drawing.points.max(axis=0)))
     points = np.c_[x.ravel(), y.ravel()] + drawing.origin
-    stress = result.stress(*points.T)
+    stress = result.stress(*points.T)[:, :3]
     points, (xx, yy, xy) = points[np.isfinite(stress[:, 0])], stress[np.isfinite(stress[:, 0])].T
     angle, radius = np.arctan2(2 * xy, xx - yy) / 2, np.hypot((xx - yy) / 2, xy)
     major = np.c_[np.cos(angle), np.sin(angle)]
@@ -149,6 +153,24 @@ def _draw_stress(ax: Axes, result: BodyResult) -> str:
             0.6,
         )
     return "Closeness to yield at the lower bound\n(principal stresses; tension in orange)"
+
+
+def _draw_moments(ax: Axes, result: BodyResult) -> str:
+    greatest = largest(*(beam.moment for beam in result.beams)) or 1.0
+    scale = 4 * unit_of(result.model._layout) / greatest
+    for beam in result.beams:
+        points = np.c_[beam.x, beam.y].reshape(-1, len(PLACES), 2)
+        chords = points[:, -1:] - points[:, :1]
+        right = -quarter_turn(chords / norm(chords)[..., None])
+        drawn = points + right * scale * beam.moment.reshape(len(points), -1, 1)
+        fill(ax, np.concatenate([points, drawn[:, ::-1]], axis=1), "#bfe3d8", "#bfe3d8")
+        strokes(ax, drawn, FORCE, 1.0)
+        edge, place = np.divmod(np.abs(beam.moment).argmax(), len(PLACES))
+        peak = beam.moment[edge * len(PLACES) + place]
+        label(ax, drawn[edge, place], f"{abs(peak):.4g}", right[edge, 0] * np.sign(peak))
+        for hinge in beam.hinges:
+            ax.plot(hinge.x, hinge.y, "o", color=LIVE, markerfacecolor="white", zorder=7)
+    return "Moments in the safe field, on the side in tension\n(circles: the mechanism's hinges)"
 
 
 def _draw_mesh(ax: Axes, result: BodyResult) -> str:

@@ -3,7 +3,7 @@
 from lalp.continuum.result import BodyResult
 from lalp.results import relative_gap
 from lalp.views.outcome import outcome_lines
-from lalp.views.text import Summary, Table, gap_text, number, rounded_down, rounded_up
+from lalp.views.text import Summary, Table, gap_text, number, point, rounded_down, rounded_up
 
 
 def result_text(result: BodyResult) -> Summary:
@@ -19,8 +19,33 @@ def result_text(result: BodyResult) -> Summary:
     motions = [
         (str(k), *(number(x, 4, 1e3) for x in v)) for k, v in enumerate(result.footings, start=1)
     ]
+    sets = [
+        (name, x.status, rounded_down(x.lower, 5), rounded_up(x.upper, 5))
+        for name, x in result.sets.items()
+    ]
+    beams = [
+        (
+            beam.name,
+            ", ".join(point((hinge.x, hinge.y)) for hinge in beam.hinges) or "none",
+            *(
+                number(max(values, key=abs, default=None), 4)
+                for values in (beam.moment, beam.shear, beam.axial)
+            ),
+        )
+        for beam in result.beams
+    ]
+    ties = [(name, number(force, 4)) for name, force in result.ties.items()]
     tables = [
+        Table("Sets of partial factors", ("", "status", "lower", "upper"), sets, text_columns=2),
+        Table(
+            "Beams: hinges, and the greatest forces in the safe field",
+            ("", "hinges", "M", "V", "N"),
+            beams,
+            2,
+        ),
+        Table("Reinforcement and anchors, in the safe field", ("", "greatest tension"), ties),
         Table("Refinement", ("elements", "lower", "upper", "gap"), rounds, text_columns=0),
         Table("Motion of the footings", ("", "x", "y", "rotation"), motions),
     ]
-    return Summary(result.model.title, outcome_lines(result), tables, result.warnings)
+    lines = outcome_lines(result) + [f"Set     {result.governing} governs"] * bool(result.governing)
+    return Summary(result.model.title, lines, tables, result.warnings)

@@ -4,7 +4,12 @@ from lalp.results import Check, Result
 from lalp.schema import Model
 from lalp.views.text import bracket, gap_text
 
-MULTIPLIES = {"load": "the live loads", "gravity": "the unit weights"}
+_MEANINGS = {
+    "load": "multiplies the live loads",
+    "gravity": "multiplies the unit weights",
+    "seismic": "multiplies the seismic coefficients",
+    "strength": "divides cohesion and tan(friction angle); the loads stay as given",
+}
 
 
 def factor_name(model: Model | None) -> str:
@@ -17,14 +22,16 @@ def factor_name(model: Model | None) -> str:
 
 def meaning(model: Model) -> str:
     """What the factor applies to. A factor on load and one on strength differ widely."""
-    return f"The factor multiplies {MULTIPLIES[model.analysis.factor]}."
+    return f"The factor {_MEANINGS[model.analysis.factor]}."
 
 
 def headline(result: Result) -> str:
     """The bracket in one line, or the status if there is none."""
     if not result.status.has_bounds:
         return f"No collapse factor: {result.status}"
-    return bracket(result.lower, result.upper, result.gap, factor_name(result.model))
+    materials = getattr(result.model, "_used", {}).values()
+    estimate = " (an estimate, after Davis)" * any(material.is_estimate for material in materials)
+    return bracket(result.lower, result.upper, result.gap, factor_name(result.model)) + estimate
 
 
 def check_line(check: Check) -> str:

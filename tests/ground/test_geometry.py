@@ -115,7 +115,7 @@ def test_a_load_on_part_of_a_circle_lies_on_its_polygon():
             "materials.m.friction_angle: 'mohr-coulomb' needs",
         ),
         ({"materials": {"m": soil(1, 95)}}, "materials.m: friction_angle is 95"),
-        ({"water": {"table": BASE}}, "water: this version of lalp does not support it"),
+        ({"water": {"table": BASE}}, "water.unit_weight"),
         ({"analysis": {"method": "blocks"}}, "has no [[blocks]]"),
     ],
 )

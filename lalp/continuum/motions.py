@@ -1,0 +1,113 @@
+"""All the velocities of the upper bound, in terms of those that are free."""
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from lalp.arrays import Ints, totals
+from lalp.continuum import bernstein
+from lalp.continuum.assembly import Counter, Term, beside, joint_freedoms, rigid_operator, sparse
+from lalp.ground.conditions import Conditions
+
+
+class Motions:
+    """The numbering of the parts of `Velocities`."""
+
+    def __init__(self, on: Conditions, degree: int) -> None:
+        self.on, self.degree, mesh, take = on, degree, on.mesh, Counter()
+        self.velocity = take(len(mesh), bernstein.size(degree), 2)
+        self.edges = take(len(mesh.edges), degree + 1, 2)
+        self.footings, self.joints = (
+            take(len(on.layout.footings), 3),
+            take(len(on.joints.points), 3),
+        )
+        self.parting = take(int((on.interface >= 0).sum()), degree + 1, 2)
+        self.pulling = take(int((on.bar >= 0).sum()), degree + 1)
+        self.count = take.count
+
+        # Along a structure, or between two fills, either side may slip; elsewhere one is enough.
+        sides, rigid = mesh.sides // 3, on.is_rigid[mesh.sides // 3] & (mesh.sides >= 0)
+        fill = on.criterion if on.layout.fills.base is None else mesh.region
+        is_built = (on.bar >= 0) | (on.beam >= 0)
+        differ = ~mesh.on_boundary & (fill[sides[:, 0]] != fill[sides[:, 1]]) & ~rigid.any(axis=1)
+        self.is_own = is_built | differ
+        has_interface = on.interface >= 0
+        self.welded = rigid.all(axis=1) & ~has_interface.any(axis=1) & (on.beam < 0)
+        # The side whose velocity an edge takes, if it has none of its own.
+        self.follows = np.where(has_interface[:, 1] | (rigid[:, 0] & ~has_interface[:, 0]), 0, 1)
+        self.follows[on.bare] = 0
+        self.slips = (mesh.sides >= 0) & (
+            (self.is_own | on.held)[:, None]
+            | ((np.arange(2) != self.follows[:, None]) & ~self.welded[:, None])
+        )
+
+    def beside(self, edges: Ints, side: int) -> Ints:
+        return beside(self.on.mesh, self.velocity, edges, side)
+
+
+def _in_triangles(places: Motions, take: Counter) -> sp.csr_array:
+    """A rigid body has three freedoms; and nothing moves radially on the axis."""
+    on, mesh, layout = places.on, places.on.mesh, places.on.layout
+    points = bernstein.lattice(places.degree) @ mesh.corners
+    is_free = np.broadcast_to(~on.is_rigid[:, None, None], places.velocity.shape).copy()
+    is_free[..., 0] &= layout.radius(points) > 0
+    terms: list[Term] = [(places.velocity[is_free], take(int(is_free.sum())), 1.0)]
+    if on.is_rigid.any():
+        pairs = mesh.sides[places.welded] // 3
+        links = sp.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(mesh),) * 2)
+        body = np.unique(
+            connected_components(links, directed=False)[1][on.is_rigid], return_inverse=True
+        )[1]
+        points, count = points[on.is_rigid], np.bincount(body)
+        centres = totals(body, points.mean(axis=1), len(count)) / count[:, None]
+        operator = rigid_operator((points - centres[body, None]) / layout.drawing.extent)
+        operator = operator[..., 1:2] if layout.is_axisymmetric else operator
+        freedoms = take(len(count), operator.shape[-1])[body, None, None]
+        terms.append((places.velocity[on.is_rigid, ..., None], freedoms, operator))
+    return sparse((places.count, take.count), *terms)
+
+
+def expansion_of(places: Motions) -> sp.csr_array:
+    on, mesh, degree, take = places.on, places.on.mesh, places.degree, Counter()
+    triangles, terms = _in_triangles(places, take), list[Term]()
+
+    def free(velocities: Ints) -> None:
+        terms.append((velocities, take(*velocities.shape), 1.0))
+
+    free(places.edges[places.is_own & (on.beam < 0)])
+    free(places.edges[on.joints.edges, 1:-1])
+    free(places.parting)
+    free(places.pulling[[bool(on.layout.bars[bar].pullout) for bar in on.bar[on.bar >= 0]]])
+    terms.append(
+        (
+            places.edges[on.smooth],
+            take(int(on.smooth.sum()), degree + 1, 1),
+            mesh.tangent[on.smooth, None],
+        )
+    )
+    freedoms = sp.coo_array(joint_freedoms(on.joints))
+    terms.append(
+        (places.joints.ravel()[freedoms.row], take(freedoms.shape[1])[freedoms.col], freedoms.data)
+    )
+    for index, footing in enumerate(on.layout.footings):
+        edges, columns = np.flatnonzero(on.footing == index), take(footing.freedoms.shape[1])
+        points = (
+            bernstein.line_basis(1, np.linspace(0, 1, degree + 1)) @ mesh.points[mesh.edges[edges]]
+        )
+        rigid = rigid_operator(points - footing.centre) @ footing.freedoms
+        if footing.smooth:  # it carries the edge along only in the direction of the normal
+            rigid = np.einsum("ea,eb,ejbf->ejaf", mesh.normal[edges], mesh.normal[edges], rigid)
+        terms += [
+            (places.edges[edges, ..., None], columns, rigid),
+            (places.footings[index, :, None], columns, footing.freedoms),
+        ]
+    triangles.resize((places.count, take.count))
+
+    copies: list[Term] = [
+        (places.edges[on.joints.edges][:, [0, -1]], places.joints[on.joints.ends, :2], 1.0)
+    ]
+    for side in (0, 1):
+        edges = np.flatnonzero(~places.is_own & ~on.held & (places.follows == side))
+        copies.append((places.edges[edges], places.beside(edges, side), 1.0))
+    direct = triangles + sparse((places.count, take.count), *terms)
+    return sp.csr_array(direct + sparse((places.count,) * 2, *copies) @ direct)

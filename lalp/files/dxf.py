@@ -1,0 +1,72 @@
+"""The closed outlines of a DXF drawing, by layer."""
+
+import io
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+from lalp.errors import ModelError
+
+MAX_DXF_BYTES = 64 * 2**20
+SAG = 5e-4  # of an outline's size: how far its chords may be from its arcs
+_OUTLINES = ("LWPOLYLINE", "POLYLINE", "CIRCLE", "ELLIPSE", "SPLINE")
+_OPEN = ("LINE", "ARC", "INSERT")
+
+Ring = list[list[float]]
+
+
+def _document(path: str | os.PathLike[str]) -> Any:
+    try:
+        import ezdxf
+        from ezdxf import recover
+    except ImportError:
+        raise ModelError("reading DXF needs ezdxf; install it with: pip install ezdxf") from None
+    try:
+        if Path(path).stat().st_size > MAX_DXF_BYTES:
+            raise ModelError(f"the file is over the limit of {MAX_DXF_BYTES // 2**20} MB")
+        data = Path(path).read_bytes()
+    except (OSError, ValueError) as error:
+        raise ModelError(
+            f"cannot read the file ({getattr(error, 'strerror', error)}); check the path"
+        ) from None
+    try:
+        if data.startswith(b"AutoCAD Binary DXF"):
+            return ezdxf.readfile(path)
+        if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
+            data = data.decode("utf-16").encode()
+        data = data.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        return recover.read(io.BytesIO(data.strip() + b"\n"))[0]
+    except Exception as error:  # ezdxf raises many kinds on a damaged file
+        raise ModelError(
+            f"this is not a DXF drawing ({error!s:.80}); export it again as DXF"
+        ) from None
+
+
+def read_outlines(path: str | os.PathLike[str]) -> tuple[dict[str, list[Ring]], dict[str, str]]:
+    """The closed outlines on each layer; and for some layers, a thing on it that is not closed."""
+    document = _document(path)
+    from ezdxf.path import make_path
+
+    rings: dict[str, list[Ring]] = {}
+    loose: dict[str, str] = {}
+    for entity in document.modelspace():
+        kind, layer = entity.dxftype(), str(entity.dxf.get("layer", "0"))
+        if kind in _OPEN:
+            loose[layer] = f"a {kind}"
+        if kind not in _OUTLINES:
+            continue
+        try:
+            curve = make_path(entity)
+            corners = [(p.x, p.y) for p in curve.control_vertices()]
+            size = max((max(axis) - min(axis) for axis in zip(*corners, strict=True)), default=0)
+            points = [[p.x, p.y] for p in curve.flattening(SAG * size)] if 0 < size < 1e50 else []
+        except (TypeError, ValueError, ArithmeticError):
+            points = []
+        if len(points) > 3 and math.dist(points[0], points[-1]) <= 1e-6 * size:
+            rings.setdefault(layer, []).append(points[:-1])
+        else:
+            loose[layer] = f"an open {kind}" + (
+                " from ({:g}, {:g})".format(*points[0]) if points else ""
+            )
+    return rings, loose
