@@ -10,6 +10,7 @@ from lalp.continuum.verdict import Kinematic
 from lalp.errors import listing
 from lalp.ground.advice import about_body
 from lalp.ground.boundary import ROLLER
+from lalp.ground.conditions import Conditions
 from lalp.ground.model import Body
 from lalp.verdict import NEEDS_LIVE_LOAD, Verdict
 
@@ -28,6 +29,13 @@ def about_result(
             f"With no tensile strength at all in {listing(brittle)}, the lower bound may stall, be"
             " missing, or be sensitive to rounding. A few per cent of the cohesion avoids that."
         )
+    if kinematic and (sealed := _sealed_interfaces(model, kinematic.field.on)):
+        yield (
+            f"No water pressure acts in {listing(sealed)} where only undrained material is beside"
+            " it. If water can get in as it opens, the true factor may be below the lower bound."
+        )
+    if kinematic and verdict.upper is not None and _resists(model.seismic.kh, kinematic):
+        yield "kh acts against the mechanism, and so helps. Try it with the other sign."
     if proof.needs_live_load and (verdict.lower or 0) > 0:
         yield NEEDS_LIVE_LOAD
     if (
@@ -45,6 +53,22 @@ def about_result(
             f" true factor may be below the lower bound: enlarge the body. If it is real,"
             f" set {remedy}."
         )
+
+
+def _sealed_interfaces(model: Body, on: Conditions) -> list[str]:
+    if not model.water:
+        return []
+    mesh, layout = on.mesh, on.layout
+    x, y = (mesh.points[mesh.edges].mean(axis=1) + layout.drawing.origin).T
+    is_wet = y < np.interp(x, *np.transpose(model.water.table))
+    is_sealed = ~layout.is_drained[mesh.region[mesh.sides // 3]] & is_wet[:, None]
+    return [f"interfaces[{k + 1}]" for k in np.unique(on.interface[is_sealed]) if k >= 0]
+
+
+def _resists(kh: float, kinematic: Kinematic) -> bool:
+    field = kinematic.field
+    mass, velocity = field.on.weight.sum(axis=1) * field.on.mesh.area, field.velocity.mean(axis=1)
+    return bool(np.sign(kh) * mass @ velocity[:, 0] < -0.05 * mass @ norm(velocity))
 
 
 def _supports_reached(model: Body, kinematic: Kinematic) -> Iterator[str]:

@@ -9,7 +9,7 @@ from lalp.continuum.upper import UpperBound
 from lalp.continuum.verdict import Kinematic, Static
 from lalp.optimize import Goal, Outcome, Solution, Solver
 from lalp.optimize.cones import ConeProgramme, Polygons, solve_cones
-from lalp.optimize.programme import DEAD
+from lalp.optimize.programme import DEAD, LIVE
 
 CAREFUL_ACCURACY = 1e-9
 POLYGON_ERROR_PER_GAP = 1 / 30
@@ -56,7 +56,9 @@ def _attempt(
             solution = solve_cones(programme, _careful(solver), goal, polygons)
         if solution.outcome is Outcome.OPTIMAL:
             found = Attempt(solution, read(solution), goal)
-            if goal is Goal.DEAD_LOAD or found.field.passes:
+            # A trial strength that is too low gives stresses beyond yield, however careful.
+            is_unsafe = polygons.inscribed and programme.softens and solution.multipliers[LIVE] < 0
+            if goal is Goal.DEAD_LOAD or is_unsafe or found.field.passes:
                 break
     return found
 

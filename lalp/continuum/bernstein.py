@@ -100,3 +100,20 @@ def product(first: Floats, second: Floats, degree: int) -> Floats:
 def line_product(first: Floats, second: Floats, degree: int) -> Floats:
     """The same on a line."""
     return _product(first, second, np.c_[degree - np.arange(degree + 1), np.arange(degree + 1)])
+
+
+@cache
+def hull(degree: int) -> Floats:
+    """(point, coefficient): mixes of the coefficients, whose hull holds the field more tightly.
+
+    For a quadratic they are its coefficients on the four quarters of the triangle, less those at
+    the middles of its sides, which lie between two others.
+    """
+    if degree != 2:
+        return np.eye(size(degree))
+    corners, middles = np.eye(3), (1 - np.eye(3)) / 2
+    pairs = [(corner, corner) for corner in corners]
+    pairs += [(corners[k], middles[(k + step) % 3]) for k in range(3) for step in (1, 2)]
+    pairs += [(middles[k], middles[k - 1]) for k in range(3)]
+    first, second = np.moveaxis(np.array(pairs), 1, 0)
+    return np.asarray(product(first, second, 2) * [1, 2, 2, 1, 2, 1])

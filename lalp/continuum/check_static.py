@@ -171,7 +171,9 @@ def _sized(
 def excess_of(field: Stresses, *, unlimited: bool = False) -> Floats:
     """(triangle, coefficient): how far the effective stress lies outside its domain."""
     on, (stress, _, size) = field.on, _effective(field, unlimited=unlimited)
-    principal, excess = principal_of(stress), np.zeros(size.shape)
+    hull = bernstein.hull(bernstein.degree_of(size.shape[1]))
+    principal, size = principal_of(hull @ stress), size @ hull.T
+    excess = np.zeros(size.shape)
     for index, solid in enumerate(on.criteria):
         own = (on.criterion == index) & ~on.is_rigid
         strength = solid.conic_form(on.layout.state).strength

@@ -11,6 +11,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from lalp.arrays import Bools, Floats, Ints
+from lalp.continuum import bernstein
 from lalp.continuum.assembly import Units
 from lalp.continuum.check_static import excess_of
 from lalp.continuum.equations import equations_of
@@ -21,7 +22,7 @@ from lalp.criteria import ConicForm
 from lalp.criteria.conic import between
 from lalp.criteria.solid import UNBREAKABLE
 from lalp.ground.conditions import Conditions
-from lalp.optimize import Solution
+from lalp.optimize import Outcome, Solution
 from lalp.optimize.cones import ConeProgramme, Domain
 from lalp.optimize.programme import LIVE
 
@@ -38,6 +39,7 @@ class LowerBound:
     equilibrium: sp.csr_array
     loads: Floats
     pressure: Floats | None = None  # expected at the corners, if the factor is on strength
+    is_tight: bool = False  # whether the criterion is asked of the tighter hull, at twice the cost
 
     @classmethod
     def of(cls, on: Conditions, units: Units, degree: int) -> "LowerBound":
@@ -62,54 +64,40 @@ class LowerBound:
 
     @cached_property
     def programme(self) -> ConeProgramme:
-        on, units, columns, renumbered = (
-            self.on,
-            self.units,
-            self.columns,
-            np.cumsum(self.unknown) - 1,
-        )
-        domains = []
-
-        def add(
-            form: ConicForm,
-            places: Ints,
-            size: Floats | None = None,
-            pressure: Floats | None = None,
-        ) -> None:
-            if form.strength >= UNBREAKABLE:
-                return
-            kept, is_capped = self.unknown[places[:, 0]], units.is_too_strong(form)
-            form, size, taken = units.capped(form), None if size is None else size[kept], None
-            if pressure is not None and size is not None and not is_capped:
-                normal = np.array(
-                    [1.0, 0] if places.shape[1] == 2 else [1.0, 1, 0, 1][: places.shape[1]]
-                )
-                taken = softening(form, normal, size, pressure[kept] / units.stress)
-            domains.append(Domain(form, renumbered[places[kept]], size, taken))
-
+        on, columns, domains = self.on, self.columns, []
         size, radius = columns.relative(on.size), columns.relative(1 + 0 * on.size)
-        pressure = None if self.pressure is None else columns.relative(self.pressure)
+        hull = bernstein.hull(columns.degree) if self.is_tight else None
         for index, criterion in enumerate(on.criteria):
-            points = columns.stress[on.criterion == index].reshape(-1, columns.width)
-            at = points[:, 0] // columns.width
-            add(
-                criterion.conic_form(on.layout.state),
-                points,
-                size[at],
-                None if pressure is None else pressure[at],
-            )
+            if (form := criterion.conic_form(on.layout.state)).strength < UNBREAKABLE:
+                places = columns.stress[on.criterion == index].reshape(-1, columns.width)
+                domains.append(self._of_strength(form, places, places[:, 0], size, hull))
         for index, interface in enumerate(on.interfaces):
             own = on.interface[on.interface >= 0] == index
-            at = columns.faced[own, :, 0].ravel() // columns.width
-            add(
-                interface.conic_form(),
-                columns.contact[own].reshape(-1, 2),
-                radius[at],
-                None if pressure is None else pressure[at],
-            )
+            places, beside = columns.contact[own].reshape(-1, 2), columns.faced[own, :, 0].ravel()
+            domains.append(self._of_strength(interface.conic_form(), places, beside, radius, None))
         for least, most, places in columns.limits():
-            add(between(least, most), places.reshape(-1, 1))
+            domains.append(self._domain(between(least, most), places.reshape(-1, 1)))
         return ConeProgramme(self.equilibrium, self.loads, tuple(domains), WEIGHT)
+
+    def _domain(self, form: ConicForm, places: Ints) -> Domain:
+        renumbered = np.cumsum(self.unknown) - 1
+        return Domain(self.units.capped(form), renumbered[places[self.unknown[places[:, 0]]]])
+
+    def _of_strength(
+        self, form: ConicForm, places: Ints, beside: Ints, sizes: Floats, hull: Floats | None
+    ) -> Domain:
+        """`beside` are the stresses whose size and expected pressure each place takes."""
+        domain, kept = self._domain(form, places), self.unknown[places[:, 0]]
+        at, mixing = beside[kept] // self.columns.width, sp.eye_array(kept.sum(), format="csr")
+        if hull is not None:
+            mixing = sp.kron(sp.eye_array(len(kept) // hull.shape[1]), sp.csr_array(hull), "csr")
+            mixing = mixing[abs(mixing) @ kept > 0][:, kept]
+        size, taken = mixing @ sizes[at], None
+        if self.pressure is not None and not self.units.is_too_strong(form):
+            normal = np.array([1.0, 0] if places.shape[1] == 2 else [1.0, 1, 0, 1])
+            pressure = mixing @ self.columns.relative(self.pressure)[at] / self.units.stress
+            taken = softening(domain.form, normal[: places.shape[1]], size, pressure)
+        return replace(domain, size=size, softening=taken, mixing=mixing)
 
     @property
     def has_load_on_nothing(self) -> bool:
@@ -144,6 +132,11 @@ class LowerBound:
             field, margin=self._margin(solution, field) * per_multiplier if dead else 0.0
         )
 
+    def no_stress(self) -> Stresses:
+        equations, unknowns = self.equilibrium.shape
+        nothing = Solution(Outcome.OPTIMAL, np.zeros(2), np.zeros(unknowns), np.zeros(equations))
+        return self.field(nothing)
+
     def _margin(self, solution: Solution, field: Stresses) -> float:
         """What the slack is worth on the programme's own multipliers, many times over.
 
@@ -152,7 +145,7 @@ class LowerBound:
         """
         unbalanced = self.equilibrium @ solution.stress - self.loads @ solution.multipliers
         flow = np.abs(self._flow(solution)).sum(axis=2)
-        excess = np.maximum(excess_of(field), 0) / self.units.stress
+        excess = excess_of(field).max(axis=1, keepdims=True).clip(min=0) / self.units.stress
         return float(
             MARGIN * (np.abs(unbalanced * solution.velocity).sum() + (excess * flow).sum())
         )

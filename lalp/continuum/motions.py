@@ -30,8 +30,9 @@ class Motions:
         fill = on.criterion if on.layout.fills.base is None else mesh.region
         is_built = (on.bar >= 0) | (on.beam >= 0)
         differ = ~mesh.on_boundary & (fill[sides[:, 0]] != fill[sides[:, 1]]) & ~rigid.any(axis=1)
-        self.is_own = is_built | differ
         has_interface = on.interface >= 0
+        differ |= (has_interface & rigid).any(axis=1) & ~mesh.on_boundary & ~rigid.all(axis=1)
+        self.is_own = is_built | differ
         self.welded = rigid.all(axis=1) & ~has_interface.any(axis=1) & (on.beam < 0)
         # The side whose velocity an edge takes, if it has none of its own.
         self.follows = np.where(has_interface[:, 1] | (rigid[:, 0] & ~has_interface[:, 0]), 0, 1)

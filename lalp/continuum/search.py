@@ -25,7 +25,7 @@ from lalp.continuum.verdict import Kinematic, Static, judge_fields
 from lalp.ground.conditions import Conditions
 from lalp.ground.layout import Layout
 from lalp.ground.mesh import Mesh
-from lalp.optimize import Goal, Outcome, Solution, Solver
+from lalp.optimize import Goal, Outcome, Solver
 from lalp.optimize.cores import CORES
 from lalp.optimize.programme import STOPPED
 from lalp.results import Status, relative_gap
@@ -33,6 +33,7 @@ from lalp.verdict import Verdict
 
 STRESS_DEGREE = 2
 MARKED_SHARE = 0.15
+ONE_STEP = 1.9  # what a full refinement, or richer fields, divide the gap by
 LARGE_MESH = 1500
 MOST_FAILED_MESHES = 3  # in a row
 
@@ -46,7 +47,7 @@ class Search:
         """A lower bound above `enough` ends the search: something else governs."""
         self.enough = enough
         self.layout, self.gap, self.max_elements = layout, gap, max_elements
-        self.solver = replace(solver, accuracy=gap / 100, interior_first=True)
+        self.solver = replace(solver, accuracy=gap / 30, interior_first=True)
         self.units = Units.guessed(layout)
         self.static: Static | None = None
         self.kinematic: Kinematic | None = None
@@ -54,7 +55,7 @@ class Search:
         self.history: list[Round] = []
         self.trend: list[Round] = []  # the best estimates, which need not be bounds
         self.needs_live_load = False
-        self.degree, self.zoomed_at = 2, 1
+        self.was_rich, self.is_rich, self.zoomed_at = False, False, 1
 
     def proof(self) -> Proof:
         with ThreadPoolExecutor(CORES.get()) as self.pool:
@@ -69,14 +70,7 @@ class Search:
         if self.static is None and self.kinematic and has_upper and not self.layout.on_strength:
             # With no dead load, no stress at all is a safe field.
             on = self.kinematic.field.on
-            empty = LowerBound.of(on, self.units, STRESS_DEGREE)
-            nothing = Solution(
-                Outcome.OPTIMAL,
-                np.zeros(2),
-                np.zeros(empty.equilibrium.shape[1]),
-                0 * empty.loads[:, 0],
-            )
-            self._keep_static(Static(empty.field(nothing)))
+            self._keep_static(Static(LowerBound.of(on, self.units, STRESS_DEGREE).no_stress()))
         return Proof(
             self.static.field if self.static else None,
             self.kinematic.field if self.kinematic else None,
@@ -107,9 +101,9 @@ class Search:
         failures = 0
         while True:
             lower = LowerBound.of(on := Conditions(self.layout, mesh), self.units, STRESS_DEGREE)
-            indicators, passed = self._solve_both(
-                lower, UpperBound.of(on, self.units, self._velocity_degree())
-            )
+            self.was_rich, self.is_rich = self.is_rich, self._should_be_rich()
+            upper = UpperBound.of(on, self.units, 2 + self.is_rich)
+            indicators, passed = self._solve_both(replace(lower, is_tight=self.is_rich), upper)
             verdict = self._verdict()
             self.history.append(Round(len(mesh), verdict.lower, verdict.upper))
             self.trend.append(self._estimate(len(mesh), verdict))
@@ -175,25 +169,31 @@ class Search:
         before, now = (relative_gap(one.lower, one.upper) for one in self.trend[-5::4])
         return before is not None and now is not None and now > 0.99 * before
 
-    def _velocity_degree(self) -> int:
-        """Cubic velocities halve the upper bound's error, at twice the cost: worth it once that
-        bound is clearly the one that is still moving."""
-        if self.degree == 2 and len(self.history) > 2:
-            before, now = self.trend[-2:]
-            if before.lower and before.upper and now.lower and now.upper:
-                self.degree = (
-                    3 if before.upper - now.upper > 1.5 * (now.lower - before.lower) else 2
-                )
-        return self.degree
+    @property
+    def _excess(self) -> float:
+        """The last gap over the one that is wanted."""
+        gap = relative_gap(self.trend[-1].lower, self.trend[-1].upper) if self.trend else None
+        return np.inf if gap is None else gap / self.gap
+
+    def _should_be_rich(self) -> bool:
+        """Cubic velocities and a tighter hull for the stresses about halve the gap, at twice the
+        cost. They are for the last meshes, or for an upper bound that lags far behind."""
+        if self.is_rich or len(self.trend) < 2:
+            return self.is_rich
+        before, now = self.trend[-2:]
+        lags = False
+        if len(self.trend) > 3 and before.lower and before.upper and now.lower and now.upper:
+            lags = before.upper - now.upper > 3 * (now.lower - before.lower)
+        return lags or 0.8 * ONE_STEP < self._excess < 2 * ONE_STEP
 
     def _share(self) -> float:
         """Less near the end, so that the last mesh is no larger than it need be."""
-        gap = relative_gap(self.trend[-1].lower, self.trend[-1].upper)
-        return (
-            MARKED_SHARE
-            if gap is None
-            else float(np.clip(0.2 * (gap / self.gap - 0.9), 0.04, MARKED_SHARE))
-        )
+        excess = self._excess
+        if excess == np.inf:
+            return MARKED_SHARE
+        if self._should_be_rich() and not self.is_rich:
+            excess /= ONE_STEP
+        return float(np.clip(0.2 * (excess - 0.9), 0.04, MARKED_SHARE))
 
     def _solve_both(self, lower: LowerBound, upper: UpperBound) -> tuple[Indicators, bool]:
         """Keep what improves the bounds. Returns the indicators, and whether both passed."""

@@ -14,7 +14,7 @@ from lalp.continuum.check_static import excess_of
 from lalp.continuum.fields import Round, Stresses
 from lalp.continuum.indicators import Indicators, gap_shares
 from lalp.continuum.lower import LowerBound
-from lalp.continuum.search import Search
+from lalp.continuum.search import ONE_STEP, Search
 from lalp.continuum.softening import expected_pressure
 from lalp.continuum.upper import UpperBound
 from lalp.continuum.verdict import LEAST_FACTOR, MOST_FACTOR, Kinematic, Static
@@ -41,7 +41,8 @@ class StrengthSearch(Search):
         if not self.trend:
             return [1.0, 1.0]
         below, above = self.below, min(max(self.above, self.below), 3 * self.below)
-        if SHRINKING * np.log(above / below) > self.gap:
+        shrinking = SHRINKING / (ONE_STEP if self.is_rich and not self.was_rich else 1)
+        if shrinking * np.log(above / below) > self.gap:
             return [below, above]
         rise = fall = 1e-9
         if len(self.trend) > 1:
@@ -75,6 +76,10 @@ class StrengthSearch(Search):
         return [below / spare**0.5, above * spare**0.5]
 
     def _solve_both(self, lower: LowerBound, upper: UpperBound) -> tuple[Indicators, bool]:
+        if not lower.loads.any():
+            unloaded = lower.reduced(MOST_FACTOR, 0 * lower.on.size)
+            if self._keep_static(Static(unloaded.no_stress())):
+                return Indicators(None), True
         solver, (first, second) = self._solver_now(), self._first_trials()
         below: Attempt[Static] | None = None
         above: Attempt[Kinematic] | None = None

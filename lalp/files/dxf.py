@@ -3,15 +3,18 @@
 import io
 import math
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from lalp.errors import ModelError
 
 MAX_DXF_BYTES = 64 * 2**20
+MAX_ENTITIES, MAX_NESTING = 200_000, 8
 SAG = 5e-4  # of an outline's size: how far its chords may be from its arcs
 _OUTLINES = ("LWPOLYLINE", "POLYLINE", "CIRCLE", "ELLIPSE", "SPLINE")
-_OPEN = ("LINE", "ARC", "INSERT")
+_OPEN = ("LINE", "ARC")
+_FILLED = ("HATCH", "MPOLYGON", "SOLID", "REGION", "3DFACE")
 
 Ring = list[list[float]]
 
@@ -43,6 +46,21 @@ def _document(path: str | os.PathLike[str]) -> Any:
         ) from None
 
 
+def _entities(group: Any, inherited: str = "0", depth: int = 0) -> Iterator[tuple[Any, str]]:
+    """Each with its layer. In a block, layer 0 stands for that of the reference."""
+    if depth > MAX_NESTING:
+        raise ModelError(f"blocks are nested over {MAX_NESTING} deep; explode them")
+    for entity in group:
+        layer = str(entity.dxf.get("layer", "0"))
+        yield entity, (layer := inherited if layer == "0" else layer)
+        if entity.dxftype() == "INSERT":
+            if entity.block() is None or entity.block().block_record.is_xref:
+                raise ModelError(f"block '{entity.dxf.name}' is not in the file; bind or remove it")
+            for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
+                yield copy, layer
+                yield from _entities(copy.virtual_entities(), layer, depth + 1)
+
+
 def read_outlines(path: str | os.PathLike[str]) -> tuple[dict[str, list[Ring]], dict[str, str]]:
     """The closed outlines on each layer; and for some layers, a thing on it that is not closed."""
     document = _document(path)
@@ -50,8 +68,12 @@ def read_outlines(path: str | os.PathLike[str]) -> tuple[dict[str, list[Ring]], 
 
     rings: dict[str, list[Ring]] = {}
     loose: dict[str, str] = {}
-    for entity in document.modelspace():
-        kind, layer = entity.dxftype(), str(entity.dxf.get("layer", "0"))
+    filled: dict[str, str] = {}
+    for count, (entity, layer) in enumerate(_entities(document.modelspace())):
+        if count > MAX_ENTITIES:
+            raise ModelError(f"it has over {MAX_ENTITIES:,} entities; export the section alone")
+        if (kind := entity.dxftype()) in _FILLED:
+            filled[layer] = f"a {kind} with no outline"
         if kind in _OPEN:
             loose[layer] = f"a {kind}"
         if kind not in _OUTLINES:
@@ -69,4 +91,4 @@ def read_outlines(path: str | os.PathLike[str]) -> tuple[dict[str, list[Ring]], 
             loose[layer] = f"an open {kind}" + (
                 " from ({:g}, {:g})".format(*points[0]) if points else ""
             )
-    return rings, loose
+    return rings, {layer: x for layer, x in filled.items() if layer not in rings} | loose

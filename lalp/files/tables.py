@@ -14,6 +14,7 @@ from lalp.files.text import read_text, replacing
 MAX_TABLE_BYTES = 64 * 2**20
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250 may be 1250 or 1.25
+_ABSCISSA = re.compile(r"(x|t|time|chainage|distance)(?![a-z])")  # it may head the second column
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -58,7 +59,9 @@ def read_pairs(path: str | os.PathLike[str]) -> list[list[float]]:
             if isinstance(cell, str):
                 raise ModelError(f"line {line}: '{cell:.40}' is not a number; correct or remove it")
         pairs.append([float(cell) for cell in cells])
-    return pairs
+    first, second = (*(name.casefold() for name in sheet.header if name), "", "")[:2]
+    is_swapped = _ABSCISSA.match(second) and not _ABSCISSA.match(first)
+    return [pair[::-1] for pair in pairs] if is_swapped else pairs
 
 
 def _records(text: str) -> list[tuple[int, list[str]]]:

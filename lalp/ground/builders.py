@@ -6,6 +6,7 @@ keywords are further keys of the model, such as `water`, `seismic` or `analysis`
 
 import math
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 from lalp.ground.materials import GroundMaterial
@@ -15,6 +16,7 @@ from lalp.schema.model import reading
 from lalp.schema.spec import validated
 
 Soil = Mapping[str, Any]
+_HELPING = {"dead": True, "favourable": True}
 
 
 class _Sizes(Spec):
@@ -35,6 +37,9 @@ def _read(
     if isinstance(given, dict) and "criterion" not in given:
         given = {"criterion": "mohr-coulomb", "cohesion": 0, "friction_angle": 0, **given}
     with reading(keys.get("parameters", {})):
+        for key, size in sizes.items():
+            if size is not None and not isinstance(size, Real):
+                raise Fault(f"this must be a number, and not {size!r:.40}", key)
         validated(_Sizes, {key: None if x is None else float(x) for key, x in sizes.items()})
         if (sizes.get("angle") or 0) > 90:
             raise Fault("a slope rises at 90 degrees at most; give less", "angle")
@@ -100,7 +105,7 @@ def footing(
     ]
     for side in (1, -1)[: 1 + is_whole] if surcharge else ():
         loads.append(
-            {"line": [[side * half, 0], [side * reach, 0]], "pressure": surcharge, "dead": True}
+            {"line": [[side * half, 0], [side * reach, 0]], "pressure": surcharge, **_HELPING}
         )
     section = {"ground": [[left, 0], [reach, 0]], "base": -deep, "material": "soil"}
     own = {"kind": "axisymmetric" if circular else "plane-strain", "title": "Footing"}
@@ -142,7 +147,10 @@ def retaining_wall(
 
 
 def tunnel(diameter: float, cover: float, soil: Soil, *, support: float = 0.0, **keys: Any) -> Body:
-    """Half of a circular tunnel under level ground at y = 0, with a `support` pressure inside."""
+    """Half of a circular tunnel under level ground at y = 0, with a `support` pressure inside.
+
+    With `seismic`, which breaks the symmetry, it is the whole tunnel.
+    """
     table, _ = _read(soil, keys, diameter=diameter, cover=cover)
     radius, axis = diameter / 2, -cover - diameter / 2
     reach, base = 2.5 * (cover + diameter), axis - radius - 0.8 * (cover + diameter)
@@ -158,6 +166,12 @@ def tunnel(diameter: float, cover: float, soil: Soil, *, support: float = 0.0, *
             {"line": [[0, 0], [0, -cover]], "type": "roller", "distant": False},
             {"line": [[0, axis - radius], [0, base]], "type": "roller", "distant": False},
         ],
-        "loads": [{"line": [arc], "pressure": support, "dead": True}] * bool(support),
+        "loads": [{"line": [arc], "pressure": support, **_HELPING}] * bool(support),
     }
+    if "seismic" in keys:
+        outline = [[-reach, 0], [-reach, base], [reach, base], [reach, 0]]
+        circle = {"centre": [0, axis], "radius": radius}
+        own["regions"] = [{"material": "soil", "polygon": outline, "holes": [circle]}]
+        own["supports"] = [{"line": outline}]
+        own["loads"] = [{"line": circle, "pressure": support, **_HELPING}] * bool(support)
     return _body({**own, "analysis": {"factor": "strength"}}, keys)

@@ -16,6 +16,7 @@ from lalp.ground.drawing import Drawing
 from lalp.ground.mesh import Mesh, locate
 from lalp.ground.model import Body
 from lalp.ground.section import across
+from lalp.schema import Fault
 
 
 def linear_at(functions: Floats, points: Floats) -> Floats:
@@ -99,12 +100,26 @@ class Fills:
         if model.water and not model.water.fills_holes:
             pockets = _in_pockets(drawing, ends, outward) & standing[shore].any(axis=1)
             standing[shore[pockets]] = 0.0
+        _refuse_ru_under_water(model, base, ends[standing[shore].any(axis=1)], drawing.tolerance)
         return cls(base, face, weights, pore, size, standing, bool(pockets.any()))
 
     def face_of(self, mesh: Mesh) -> Ints:
         if self.base is None:
             return mesh.region
         return self.face[locate(self.base, mesh.corners.mean(axis=1))[0]]
+
+
+def _refuse_ru_under_water(model: Body, base: Mesh, flooded: Floats, tolerance: float) -> None:
+    """The water's weight would confine the soil, with nothing added to its pore pressure."""
+    for index, region in enumerate(model.regions):
+        if model.materials[region.material].ru is not None and len(flooded):
+            own, wet = (np.sort(x[..., 0]) for x in (base.corners[base.region == index], flooded))
+            shared = np.minimum(own[:, -1:], wet[:, -1]) - np.maximum(own[:, :1], wet[:, 0])
+            if (shared > tolerance).any():
+                problem = (
+                    "ru cannot describe soil under standing water; remove it, to use the table"
+                )
+                raise Fault(problem, "materials", region.material, "ru")
 
 
 def _hydrostatic(model: Body, drawing: Drawing, points: Floats) -> Floats:

@@ -63,7 +63,10 @@ class Layout:
         footing, footings = footings_of(model, drawing, support, shares)
         is_held, is_outer = (support != FREE) | (footing >= 0), outward.any(axis=1)
         beam = segments_of(
-            drawing, "beams", in_body & ~is_held, "in the body or on a free part of its outline"
+            drawing,
+            "beams",
+            in_body & ~is_held,
+            "in the body, or on outline clear of supports and footings",
         )
         can_slip = in_body & (~is_outer | is_held | (beam >= 0))
         interface = segments_of(

@@ -25,8 +25,9 @@ class GroundMaterial(SolidMaterial):
 
     @property
     def is_drained(self) -> bool:
-        """Whether its strength is in effective stress. By default it is if it has friction."""
-        return bool(self.friction_angle) if self.undrained is None else not self.undrained
+        """Whether pore pressure acts in it, or for a rigid body on its interfaces."""
+        by_default = bool(self.friction_angle) or self.criterion == "rigid"
+        return by_default if self.undrained is None else not self.undrained
 
     @property
     def davis(self) -> float:
@@ -52,8 +53,8 @@ class GroundMaterial(SolidMaterial):
             raise Fault(f"{self.ru:g} would float the soil; give a ratio below 1", "ru")
         if self.ru and not self.is_drained:
             raise Fault("pore pressure has no effect in total stress; remove this", "ru")
-        if self.criterion == "rigid" and self.undrained is False:
-            raise Fault("a rigid body has no pore pressure; remove this", "undrained")
+        if self.criterion == "rigid" and self.ru is not None:
+            raise Fault("a rigid body has no pores; remove this", "ru")
         if self.dilation_angle is not None and self.dilation_angle > (self.friction_angle or 0.0):
             raise Fault("this is above the friction angle; give at most that", "dilation_angle")
         if self.cohesion_gradient and self.cohesion is None:

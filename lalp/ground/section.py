@@ -109,6 +109,8 @@ class Section(Box):
         for index, hole in enumerate(self.holes):
             with within("section", "holes", index):
                 taken.append(shape_of(hole))
+                if not (whole & taken[-1]).area:
+                    raise Fault("none of this hole is in the ground; move or remove it")
         rest, least = (
             shapely.difference(whole, shapely.union_all(taken)) if taken else whole,
             SLIVER * whole.area,

@@ -22,6 +22,11 @@ class Domain:
     columns: Ints
     size: Floats | None = None  # for each row: what the form is enlarged by
     softening: Floats | None = None  # the shear strength that a unit of the live multiplier takes
+    # If given, it mixes the rows of `columns` first; `size` and `softening` are for the mixes.
+    mixing: sp.csr_array | None = None
+
+    def __len__(self) -> int:
+        return len(self.columns) if self.mixing is None else int(self.mixing.shape[0])
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,10 @@ class ConeProgramme:
     domains: tuple[Domain, ...]
     # Of the objective. The larger it is, the more exact the multipliers, and the less the stresses.
     weight: float = 1.0
+
+    @property
+    def softens(self) -> bool:
+        return any(domain.softening is not None for domain in self.domains)
 
     def for_unlimited_load(self) -> "ConeProgramme":
         """Under Goal.DEAD_LOAD, this carries the live loads with no finite strength."""
@@ -58,7 +67,7 @@ def standard_form(programme: ConeProgramme, goal: Goal) -> Standard:
     """The unknowns: stresses, the live multiplier, the dead one if it varies, and auxiliaries."""
     (equations, live), by_dead_load = programme.equilibrium.shape, goal is Goal.DEAD_LOAD
     start = live + 1 + by_dead_load
-    total = start + sum(len(x.columns) * x.form.auxiliary for x in programme.domains)
+    total = start + sum(len(x) * x.form.auxiliary for x in programme.domains)
     varied = -programme.loads[:, [LIVE, DEAD][: 1 + by_dead_load]]
     blocks = [programme.equilibrium, sp.csr_array(varied), sp.csr_array((equations, total - start))]
     balance = Rows(
@@ -67,21 +76,25 @@ def standard_form(programme: ConeProgramme, goal: Goal) -> Standard:
 
     cost, limits = np.zeros(total), []
     cost[live + by_dead_load] = -programme.weight
-    if by_dead_load or any(domain.softening is not None for domain in programme.domains):
+    if by_dead_load or programme.softens:
         limits.append(Rows(sp.csr_array(cost[None] / -programme.weight), np.ones(1), 1))
-    for domain in (domain for domain in programme.domains if len(domain.columns)):
-        own = start + np.arange(len(domain.columns) * domain.form.auxiliary)
-        columns = np.c_[domain.columns, own.reshape(len(domain.columns), -1)]
-        limits += [_rows(cone, domain, columns, live, total) for cone in domain.form.cones]
-        start += len(own)
+    for domain in filter(len, programme.domains):
+        limits += [_rows(cone, domain, start, live, total) for cone in domain.form.cones]
+        start += len(domain) * domain.form.auxiliary
     return Standard(cost, balance, tuple(limits))
 
 
-def _rows(cone: Cone, domain: Domain, columns: Ints, live: int, total: int) -> Rows:
-    count, height = len(columns), len(cone.offset)
-    row, entry = np.nonzero(cone.matrix)
+def _rows(cone: Cone, domain: Domain, start: int, live: int, total: int) -> Rows:
+    """`start` is the first of the domain's auxiliary unknowns."""
+    count, height, width = len(domain), len(cone.offset), domain.columns.shape[1]
+    mixing = sp.coo_array(sp.eye_array(count) if domain.mixing is None else domain.mixing)
     first = height * np.arange(count)[:, None]
-    terms = [(first + row, columns[:, entry], np.tile(cone.matrix[row, entry], (count, 1)))]
+    row, entry = np.nonzero(cone.matrix[:, :width])
+    values = np.outer(mixing.data, cone.matrix[row, entry])
+    terms = [(first[mixing.row] + row, domain.columns[mixing.col][:, entry], values)]
+    row, entry = np.nonzero(cone.matrix[:, width:])
+    own = start + domain.form.auxiliary * np.arange(count)[:, None] + entry
+    terms.append((first + row, own, np.tile(cone.matrix[row, width + entry], (count, 1))))
     if domain.softening is not None and cone.shear is not None:
         rows = first + np.flatnonzero(cone.shear)
         terms.append((rows, np.full(rows.shape, live), domain.softening[:, None] + 0 * rows))

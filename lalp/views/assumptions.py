@@ -53,5 +53,10 @@ def assumptions(subject: Any) -> tuple[str, ...]:
     return (
         *found,
         *(text for key, text in _BY_FEATURE.items() if getattr(model, key, None)),
+        *(
+            f"Partial factors {name}: "
+            + ", ".join(f"{key.replace('_', ' ')} {x:.4g}" for key, x in factors if x is not None)
+            for name, factors in getattr(model, "_factor_sets", {}).items()
+        ),
         "Units are those of the input. No code of practice is applied but as the input says.",
     )

@@ -109,6 +109,7 @@ def test_the_strength_factor_of_a_specimen_in_any_units(c, phi, factor, power):
 def test_level_ground_has_no_factor_of_safety():
     level = {"ground": [[0, 0], [9, 0]], "base": -3, "material": "sand"}
     assert lalp.solve(changed("sand-slope", section=level)).status == "no-collapse"
+    assert lalp.solve(lalp.slope(10, 30, soil(5, 25))).status == "no-collapse"
 
 
 def test_a_section_far_from_the_origin_and_mirrored():
@@ -127,6 +128,7 @@ def test_a_section_far_from_the_origin_and_mirrored():
         ("gallery", {"analysis": {"method": "blocks", "factor": "strength"}}, "factor: trial"),
         ("reservoir", {"kind": "plane-stress"}, "water: this is not supported"),
         ("circular-rough", {"seismic": {"kh": 0.1}}, "seismic.kh: this is not supported"),
+        ("fredlund-krahn", {"water": {"table": 30, "unit_weight": 62}}, "ru: ru cannot describe"),
         ("acads-1a", {"analysis": {"factor": "seismic"}}, "nothing to multiply"),
         ("acads-1a", {"analysis": {"partial_factors": "DA2"}}, "use DA2-bearing or DA2-slope"),
         ("acads-1a", {"beams": [{"line": [[0, 50], [9, 50]], "Mp": 1}]}, "beams[1]"),

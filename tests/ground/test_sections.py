@@ -23,7 +23,7 @@ def areas(model):
 
 def test_a_section_from_csv_stands_alone(tmp_path):
     (tmp_path / "ground.csv").write_text("x;y\n0;0\n4;0\n8;2,5\n12;2,5\n")
-    (tmp_path / "top.csv").write_text("0,-1\n12,-1\n")
+    (tmp_path / "top.csv").write_text("level,x (m)\n-1,0\n-1,12\n")
     section = 'ground = "ground.csv"\nbase = -3\nmaterial = "sand"\n'
     layers = 'layers = [{ material = "clay", top = "top.csv" }]'
     (tmp_path / "m.toml").write_text(f"{MATERIALS}[section]\n{section}{layers}")
@@ -70,6 +70,7 @@ def test_bad_drawings(tmp_path, outline, message):
         lambda: lalp.footing(2, soil(5, 35, 19), surcharge=10),
         lambda: lalp.footing(2, soil(30), circular=True),
         lambda: lalp.retaining_wall(4, 2.5, soil(2, 32, 19), unit_weight=24, friction_angle=22),
+        lambda: lalp.tunnel(4, 4, soil(20, 20, 19), support=5, seismic={"kh": 0.2}),
         lambda: lalp.tunnel(6, 9, soil(60, 0, 19), support=40),
     ],
 )
@@ -80,7 +81,24 @@ def test_a_helpers_box_holds_its_mechanism(model):
 
 
 def test_a_helper_names_its_bad_argument():
+    with pytest.raises(lalp.ModelError, match="angle: this must be a number"):
+        lalp.slope(5, "1:2", soil(5))
     with pytest.raises(lalp.ModelError, match="height"):
         lalp.slope(-1, 30, soil(5))
     with pytest.raises(lalp.ModelError, match=r"soil\.cohesoin"):
         lalp.slope(5, 30, {"cohesoin": 5})
+
+
+def test_a_lens_in_a_block_is_read_and_a_bare_hatch_is_refused(tmp_path):
+    drawn(tmp_path, [("sand", box(0, 0, 10, 5), True)])
+    document = ezdxf.readfile(tmp_path / "site.dxf")
+    document.blocks.new("lens").add_lwpolyline(box(0, 0, 2, 1), close=True)
+    reference = document.modelspace().add_blockref("lens", (3, 1), {"layer": "clay", "xscale": 2})
+    document.save()
+    assert areas(lalp.load(tmp_path / "m.toml")) == pytest.approx({"sand": 46, "clay": 4})
+    document.modelspace().delete_entity(reference)
+    hatch = document.modelspace().add_hatch(dxfattribs={"layer": "clay"})
+    hatch.paths.add_polyline_path(box(1, 1, 2, 2))
+    document.save()
+    with pytest.raises(lalp.ModelError, match="a HATCH with no outline"):
+        lalp.load(tmp_path / "m.toml")

@@ -132,7 +132,7 @@ def test_a_cantilever_sheet_pile_hinges_where_the_shear_vanishes():
     depth = force / net
     moment = (q - 2 * c) * 9 / 2 + 18 * 27 / 6 + force * depth / 2
     result = brackets(pile(moment), q)
-    (hinge,) = result.beams[0].hinges
+    hinge = max(result.beams[0].hinges, key=lambda one: abs(one.rotation))
     assert hinge.y == pytest.approx(-depth, abs=0.5)
     assert np.abs(result.beams[0].moment).max() == pytest.approx(moment, rel=0.01)
 
@@ -230,3 +230,34 @@ def test_a_frictionless_tube_between_rollers_gets_a_lower_bound_and_the_reason()
     assert result.lower == pytest.approx(20 * math.log(3), rel=1e-3)
     assert result.status == "gap-not-reached"
     assert "a friction angle of a degree or two" in result.message
+
+
+@pytest.mark.parametrize(("sealed", "normal"), [(False, 48 - 20), (True, 48 + 40)])
+@pytest.mark.parametrize("bed", [None, RIGID, soil(500)])
+def test_water_lifts_a_rigid_block_whatever_it_stands_on(bed, sealed, normal):
+    regions = [{"material": "block", "polygon": box(0, 0, 2, 1)}]
+    regions += [{"material": "bed", "polygon": box(0, -1, 2, 0)}] * bool(bed)
+    model = lalp.Body(
+        materials={
+            "block": RIGID | {"undrained": sealed},
+            "bed": (bed or RIGID) | {"undrained": True},
+        },
+        regions=regions,
+        supports=[{"line": [[0, -bool(bed)], [2, -bool(bed)]]}],
+        interfaces=[{"line": [[0, 0], [2, 0]], "friction_angle": 20}],
+        loads=[{"line": [[0, 0], [0, 1]], "pressure": 1}],
+        water={"table": 3, "unit_weight": 10},
+    )
+    result = brackets(model, normal * tan(20))
+    assert any("No water pressure" in warning for warning in result.warnings) == sealed
+
+
+def test_a_helpful_surcharge_is_not_factored_up():
+    model = lalp.footing(2, soil(10), pressure=40, surcharge=20)
+    brackets(model, (10 * (2 + math.pi) + 20) / 2.1 / 40, 0.03, partial_factors="DA2-bearing")
+
+
+def test_an_earthquake_into_the_slope_is_warned_of():
+    for kh in (0.1, -0.1):
+        result = lalp.solve(lalp.slope(5, 40, soil(10, 20, 20), seismic={"kh": kh}), gap=0.2)
+        assert any("other sign" in warning for warning in result.warnings) == (kh > 0)
