@@ -2,6 +2,7 @@
 
 import io
 import sys
+import warnings
 
 from lalp.cli import commands, studies  # noqa: F401 (they register themselves)
 from lalp.cli.app import app
@@ -15,6 +16,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    warnings.showwarning = lambda message, *_, **__: complain("warning", str(message))
     try:
         app()
     except LalpError as error:

@@ -126,7 +126,7 @@ class BodyResult(Result):
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write the fields to a .vtu or .vtk file, for ParaView. It needs meshio."""
-        from lalp.files.vtk import write_vtk
+        from lalp.views.vtk import write_vtk
 
         write_vtk(self, path)
 

@@ -15,6 +15,7 @@ MAX_TABLE_BYTES = 64 * 2**20
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250 may be 1250 or 1.25
 _ABSCISSA = re.compile(r"(x|t|time|chainage|distance)(?![a-z])")  # it may head the second column
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+[,;\t])")  # and not a spreadsheet's error
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -65,7 +66,7 @@ def read_pairs(path: str | os.PathLike[str]) -> list[list[float]]:
 
 
 def _records(text: str) -> list[tuple[int, list[str]]]:
-    lines = ["" if line.lstrip().startswith("#") else line for line in text.split("\n")]
+    lines = ["" if _COMMENT.match(line) else line for line in text.split("\n")]
     if lines[0].lower().startswith("sep="):
         lines[0] = ""
     filled = [line for line in lines if line.strip()][-50:]

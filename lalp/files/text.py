@@ -2,8 +2,10 @@
 
 import codecs
 import os
+import re
 import secrets
 import shutil
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +18,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Code pages agree on numbers and keywords, so a wrong guess can spoil only names. Other scripts
+# give long runs of high bytes.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|^\xef\xbb\xbf")
 
 
 def read_text(path: str | os.PathLike[str], most_bytes: int) -> str:
@@ -27,13 +32,19 @@ def read_text(path: str | os.PathLike[str], most_bytes: int) -> str:
     if len(data) > most_bytes:
         raise ModelError(f"the file is over the limit of {most_bytes // 2**20} MB")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and b"\0" in data:
+        raise ModelError("this is not text in UTF-8; unpack it, or export it as UTF-8 text")
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise ModelError(f"line {line} is not UTF-8 text; save the file as UTF-8") from None
+        if encoding != "utf-8-sig" or _NOT_WESTERN.search(data):
+            raise ModelError(f"line {line} is not UTF-8 text; save the file as UTF-8") from None
+        text = data.decode("cp1252")
+        note = f"line {line} is not UTF-8, so accents are read as in Western Windows (cp1252)"
+        warnings.warn(f"{os.fspath(path)}: {note}; if they look wrong, save as UTF-8", stacklevel=2)
     if "\0" in text:
-        raise ModelError("this is not UTF-8 text; save the file as UTF-8")
+        raise ModelError("this is not text; export it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

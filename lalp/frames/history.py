@@ -108,7 +108,7 @@ class History(Spec):
     initial_velocity: tuple[InitialVelocity, ...] = ()
     duration: Positive | None = None
     time_step: Positive | None = None
-    damping: Annotated[Damping, BeforeValidator(_damping)] | None = None
+    damping: Annotated[Damping, BeforeValidator(_damping, Damping | Number)] | None = None
 
     fibres: Annotated[int, count(2000, least=2)] = 40
     segments: Annotated[int, count(1000)] = 16

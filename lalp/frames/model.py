@@ -31,7 +31,7 @@ from lalp.schema import (
     within,
 )
 from lalp.schema.spec import model_error
-from lalp.schema.types import FrozenDict, keyword, listed
+from lalp.schema.types import FrozenDict, Names, keyword, listed
 
 if TYPE_CHECKING:
     from lalp.frames.graph import FrameGraph
@@ -40,6 +40,10 @@ FREEDOMS = ("x", "y", "rz")
 SUPPORTS = {"fixed": ("x", "y", "rz"), "pinned": ("x", "y"), "roller": ("y",)}
 SHORTEST_MEMBER = 1e-9  # of the frame's extent
 END_TOLERANCE = 1e-9  # of a member's length: a load this near an end is at the end
+
+
+_Held = Annotated[str, keywords(*SUPPORTS)] | list[Annotated[str, keywords(*FREEDOMS)]]
+_End = Annotated[str, keywords("start", "end")]
 
 
 def _held(value: object) -> tuple[str, ...]:
@@ -51,7 +55,7 @@ def _held(value: object) -> tuple[str, ...]:
 class Support(Spec):
     """The freedoms held at a node, in axes turned anticlockwise by `angle`."""
 
-    type: Annotated[tuple[str, ...], BeforeValidator(_held)]
+    type: Annotated[tuple[str, ...], BeforeValidator(_held, _Held)]
     angle: Number = 0.0
 
 
@@ -78,9 +82,7 @@ class EndJoints(Spec):
 class Member(Spec):
     nodes: tuple[Name, Name]
     section: Name
-    releases: Annotated[
-        tuple[Annotated[str, keywords("start", "end")], ...], BeforeValidator(listed)
-    ] = ()
+    releases: Annotated[tuple[_End, ...], BeforeValidator(listed, _End | list[_End])] = ()
     joints: EndJoints | None = None
     tension_only: Flag = False
     top: Annotated[str, keywords("left", "right")] | None = None
@@ -107,12 +109,12 @@ class Frame(Drawn, Model):
     sections: Table[Section]
     joints: Table[Joint] = FrozenDict()
     members: Table[Member]
-    pins: Annotated[tuple[Name, ...], BeforeValidator(listed)] = ()
-    supports: Table[Annotated[Support, BeforeValidator(_support)]] = FrozenDict()
+    pins: Names = ()
+    supports: Table[Annotated[Support, BeforeValidator(_support, Support | _Held)]] = FrozenDict()
     loads: tuple[Load, ...] = ()
     combinations: Table[Table[Number]] = FrozenDict()
     analysis: FrameAnalysis = Field(default_factory=FrameAnalysis)
-    masses: Table[Annotated[Mass, BeforeValidator(_mass)]] = FrozenDict()
+    masses: Table[Annotated[Mass, BeforeValidator(_mass, Mass | Number)]] = FrozenDict()
     history: History = Field(default_factory=History)
     ranges: Table[Vector] = FrozenDict()
     design: Sizing = Field(default_factory=Sizing)

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Mapping
+from functools import reduce
+from operator import or_
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, model_validator
@@ -88,4 +90,5 @@ def _read_section(data: Any) -> Limits | Shape:
     return Limits.model_validate(data)
 
 
-Section = Annotated[Limits | Shape, BeforeValidator(_read_section)]
+_Written = reduce(or_, (Limits, Profile, *SHAPES.values()))
+Section = Annotated[Limits | Shape, BeforeValidator(_read_section, _Written)]

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, PlainValidator
+from pydantic import PlainValidator
 
 from lalp.schema import Name, Positive, Spec
-from lalp.schema.types import FrozenDict, keyword, listed
+from lalp.schema.types import FrozenDict, Names, keyword
 
 Families = tuple[str, ...]
 
@@ -24,7 +24,7 @@ def _families(value: Any) -> Families | Mapping[str, Families]:
 
 
 class Sizing(Spec):
-    sections: Annotated[tuple[Name, ...], BeforeValidator(listed)] = ()  # by default, all that bend
+    sections: Names = ()  # by default, all that bend
     target: Positive = 1.0
     profiles: Annotated[Families | Mapping[str, Families], PlainValidator(_families)] = ()
     material: Name | None = None

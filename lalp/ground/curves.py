@@ -62,19 +62,28 @@ def _item(value: Any) -> Any:
 
 def _items(value: Any) -> Any:
     if isinstance(value, list) and len(value) > MAX_VERTICES:
-        raise Fault(f"there are over {MAX_VERTICES} points; simplify the line")
+        raise Fault(f"there are over {MAX_VERTICES:,} points; simplify the line")
     return [value] if isinstance(value, dict) else value
 
 
 Curve = Annotated[
     tuple[Annotated[tuple[float, float] | Arc, BeforeValidator(_item)], ...],
-    BeforeValidator(_items),
     Field(min_length=1),
+    BeforeValidator(_items, Arc | list[Vector | Arc]),
 ]
 
 
 def sides_for(gap: float) -> int:
     return min(8 * math.ceil(math.pi / math.sqrt(2 * SAG_PER_GAP * gap) / 8), 1024)
+
+
+def count_of(curves: Sequence[Curve], sides: int) -> float:
+    """About how many points they have, once their arcs are divided."""
+    return sum(
+        (x.sides or sides) * abs(x.end - x.start) / 360 if isinstance(x, Arc) else 1
+        for curve in curves
+        for x in curve
+    )
 
 
 def landmarks_of(curves: Sequence[Curve]) -> Floats:
@@ -84,6 +93,8 @@ def landmarks_of(curves: Sequence[Curve]) -> Floats:
 
 
 def polyline(curve: Curve, sides: int, landmarks: Floats) -> Floats:
+    if count_of([curve], sides) > MAX_VERTICES + 2:
+        raise Fault(f"its arcs make over {MAX_VERTICES:,} points; give them fewer sides")
     points = np.vstack([x.points(sides, landmarks) if isinstance(x, Arc) else x for x in curve])
     steps = norm(np.diff(points, axis=0))
     points = points[np.r_[True, steps > REPEATED * np.ptp(points, axis=0).max()]]

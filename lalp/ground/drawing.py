@@ -11,7 +11,16 @@ import shapely
 
 from lalp.arrays import Bools, Floats, Ints
 from lalp.ground import noding
-from lalp.ground.curves import Curve, at, closed, landmarks_of, polyline, require_valid, sides_for
+from lalp.ground.curves import (
+    Curve,
+    at,
+    closed,
+    count_of,
+    landmarks_of,
+    polyline,
+    require_valid,
+    sides_for,
+)
 from lalp.ground.guides import guides
 from lalp.ground.mesh import Mesh, triangulate
 from lalp.ground.model import Body
@@ -22,6 +31,7 @@ from lalp.schema import Fault, within
 SNAP = 3e-4  # the default tolerance, as a share of the body's size
 
 Key = tuple[str, int]  # a list of the model, and an item of it
+MAX_POINTS = 100_000
 GUIDE = ("guides", 0)
 _LINES = ("supports", "loads", "beams", "interfaces", "reinforcement")
 
@@ -60,6 +70,8 @@ class Drawing:
 
     @classmethod
     def _of(cls, model: Body) -> "Drawing":
+        if count_of(curves_of(model), sides_for(model._gap)) > MAX_POINTS:
+            raise Fault(f"the drawing has over {MAX_POINTS:,} points; simplify it", "regions")
         rings, lines = _chains(model)
         corners = np.vstack([chain for _, chain in rings])
         origin, extent = corners.min(axis=0), float(np.ptp(corners, axis=0).max())

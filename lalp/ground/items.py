@@ -32,6 +32,9 @@ def level(value: object) -> object:
     return value if isinstance(value, list) else [[0, value]]
 
 
+Level = Annotated[Profile, BeforeValidator(level, Profile | Number)]
+
+
 class Region(Spec):
     material: Name
     polygon: Curve
@@ -136,7 +139,7 @@ class Interface(Spec):
 
 
 class Water(Spec):
-    table: Annotated[Profile, BeforeValidator(level)]
+    table: Level
     unit_weight: Positive  # no default, since the units are the user's
     fills_holes: Flag = False
 

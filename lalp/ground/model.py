@@ -25,7 +25,7 @@ from lalp.schema import (
     within,
 )
 from lalp.schema.spec import validated
-from lalp.schema.types import FrozenDict, count, listed
+from lalp.schema.types import FrozenDict, Names, count, listed
 
 if TYPE_CHECKING:
     from lalp.ground.layout import Layout
@@ -41,7 +41,7 @@ def _names(value: object) -> object:
 class BodyAnalysis(Analysis):
     method: Annotated[str, keywords("mesh", "blocks")] = "mesh"
     max_elements: Annotated[int, count(10**6)] = 20_000
-    partial_factors: Annotated[tuple[Name, ...], BeforeValidator(_names)] | None = None
+    partial_factors: Annotated[tuple[Name, ...], BeforeValidator(_names, Names)] | None = None
 
 
 class Body(Drawn, Model):

@@ -5,11 +5,11 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 import shapely
-from pydantic import BeforeValidator, model_validator
+from pydantic import model_validator
 
 from lalp.arrays import Floats
 from lalp.ground.curves import Curve, closed, landmarks_of, polyline, sides_for
-from lalp.ground.items import Points, Profile, Region, level
+from lalp.ground.items import Level, Points, Profile, Region
 from lalp.schema import Fault, Flag, Name, Number, Spec, keywords, within
 
 SLIVER = 1e-10  # of the section's area: what rounding leaves where a layer's top is the ground
@@ -18,7 +18,7 @@ ARC_GAP = 0.01
 
 class Layer(Spec):
     material: Name
-    top: Annotated[Profile, BeforeValidator(level)]
+    top: Level
 
 
 class Box(Spec):

@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from lalp.arrays import Floats
 from lalp.criteria import Coulomb, Interface, NoTension
@@ -22,7 +22,7 @@ from lalp.schema import (
     Vector,
     keywords,
 )
-from lalp.schema.types import read_number
+from lalp.schema.types import count
 
 if TYPE_CHECKING:
     from lalp.masonry.assembly import Assembly
@@ -36,19 +36,12 @@ class Block(Spec):
     unit_weight: NonNegative | None = None
 
 
-def _count(value: object) -> int:
-    count = read_number(value)
-    if count != round(count) or not 2 <= count <= MAX_VOUSSOIRS:
-        raise Fault(f"{count:g} is not a whole number from 2 to {MAX_VOUSSOIRS}; give one")
-    return int(count)
-
-
 class Arch(Spec):
     """A circular ring with radial joints, symmetric about the vertical through its centre."""
 
     radius: Positive  # of the centreline
     thickness: Positive
-    blocks: Annotated[int, BeforeValidator(_count)]
+    blocks: Annotated[int, count(MAX_VOUSSOIRS, least=2)]
     angle: Positive = 180.0  # between the springings
     centre: Vector = (0.0, 0.0)
     unit_weight: NonNegative | None = None

@@ -29,7 +29,7 @@ def _tensor(value: Any) -> Any:
     return value
 
 
-Tensor = Annotated[tuple[Row, Row, Row], BeforeValidator(_tensor)]
+Tensor = Annotated[tuple[Row, Row, Row], BeforeValidator(_tensor, Row | tuple[Row, Row, Row])]
 
 
 class Layer(Spec):

@@ -87,7 +87,7 @@ def _generalised(E: list[float], eta: list[float], E_long: float | None = None) 
     return Group("parallel", (*lasting, *map(_maxwell, E, eta)))
 
 
-# type: (the constants that it needs, those that it may have, its tree)
+# For each type: (the constants that it needs, those that it may have, its tree)
 _NAMED: dict[str, tuple[tuple[str, ...], tuple[str, ...], Callable[..., Group]]] = {
     "maxwell": (("E", "eta"), (), _maxwell),
     "kelvin-voigt": (("E", "eta"), (), _kelvin),

@@ -11,10 +11,11 @@ from lalp.errors import ModelError
 from lalp.schema.expressions import resolve
 from lalp.schema.series import with_files_read
 from lalp.schema.spec import Fault, Spec, model_error, require
-from lalp.schema.types import PARAMETERS, FrozenDict, Positive, Table, keywords, read_number
+from lalp.schema.types import PARAMETERS, FrozenDict, Number, Positive, Table, keywords, read_number
 
 FORMAT = 1
 MAX_NESTING = 60
+MAX_ITEMS = 200_000  # in one table or list at the top of a model, such as its members
 
 
 def _fraction(value: object) -> float:
@@ -26,16 +27,16 @@ def _fraction(value: object) -> float:
 
 
 def _format(value: object) -> int:
-    if type(value) is not int or value != FORMAT:
+    if isinstance(value, bool) or value not in (FORMAT, str(FORMAT)):
         raise Fault(f"this lalp reads format {FORMAT}, not {value!r:.20}; upgrade lalp or fix it")
-    return value
+    return FORMAT
 
 
 class Analysis(Spec):
     """The [analysis] table. Each kind of model narrows it to what that kind supports."""
 
     factor: Annotated[str, keywords("load", "gravity", "strength", "seismic")] = "load"
-    gap: Annotated[float, BeforeValidator(_fraction)] | None = None
+    gap: Annotated[float, BeforeValidator(_fraction, float | str)] | None = None
     method: str = ""
     solver: str | None = None
     time_limit: Positive | None = None
@@ -47,7 +48,7 @@ class Model(Spec):
     format: Annotated[int, BeforeValidator(_format)] = FORMAT
     kind: str
     title: str = ""
-    parameters: Table[float] = FrozenDict()
+    parameters: Table[Number] = FrozenDict()
     analysis: Analysis
 
     factors: ClassVar[tuple[str, ...]] = ("load", "gravity")
@@ -56,6 +57,9 @@ class Model(Spec):
 
     def __init__(self, /, **source: Any) -> None:
         with reading({}):
+            for key, value in source.items():
+                if isinstance(value, Mapping | list | tuple) and len(value) > MAX_ITEMS:
+                    raise Fault(f"there are over {MAX_ITEMS:,} of these; simplify the model", key)
             source = _plain(source)
             written = source.get("parameters", {})
             if not isinstance(written, dict):

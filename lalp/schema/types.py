@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from contextvars import ContextVar
 from types import MappingProxyType
-from typing import Annotated, Any, NoReturn, TypeVar
+from typing import Annotated, Any, Literal, NoReturn, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, StrictBool
 
@@ -52,7 +52,7 @@ def count(most: int, least: int = 1) -> BeforeValidator:
             raise Fault(f"{found:g} cannot be used; give a whole number from {least} to {most:,}")
         return round(found)
 
-    return BeforeValidator(read)
+    return BeforeValidator(read, int | str)
 
 
 def listed(value: object) -> object:
@@ -78,13 +78,14 @@ def keyword(value: object, *choices: str) -> str:
 
 
 def keywords(*choices: str) -> BeforeValidator:
-    return BeforeValidator(lambda value: keyword(value, *choices))
+    return BeforeValidator(lambda value: keyword(value, *choices), Literal[choices])
 
 
-Number = Annotated[float, BeforeValidator(read_number)]
+Number = Annotated[float, BeforeValidator(read_number, float | str)]
 Positive = Annotated[Number, AfterValidator(_positive)]
 NonNegative = Annotated[Number, AfterValidator(_non_negative)]
 Vector = Annotated[tuple[Number, Number], BeforeValidator(_two_items)]
-Name = Annotated[str, BeforeValidator(_name)]
+Name = Annotated[str, BeforeValidator(_name, str | int)]
+Names = Annotated[tuple[Name, ...], BeforeValidator(listed, str | list[Name])]
 Flag = StrictBool
 Table = Annotated[Mapping[str, T], AfterValidator(FrozenDict)]

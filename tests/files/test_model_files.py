@@ -3,6 +3,7 @@ import json
 import pytest
 
 import lalp
+from lalp.files.tables import read_pairs
 from lalp.files.text import replacing
 
 PORTAL = lalp.example("portal").read_text().replace("Portal", "Portique d'été")
@@ -26,7 +27,7 @@ def test_json_has_the_same_shape(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (PORTAL.encode("cp1252"), "line 4 is not UTF-8"),
+        (PORTAL.encode("cp1252").replace(b"\xe9", b"\xd0\xe0\xec"), "line 4 is not UTF-8"),
         (b"kind = frame", "not valid TOML.*line 1"),
         (b"", "kind: this is missing"),
         (b'kind = "fram"', "did you mean 'frame'"),
@@ -48,3 +49,16 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         draft.write_text("half")
         raise KeyboardInterrupt
     assert (path.read_text(), list(tmp_path.iterdir())) == ("old", [path])
+
+
+def test_a_western_code_page_is_read_with_a_warning(tmp_path):
+    (tmp_path / "m.toml").write_bytes(PORTAL.encode("cp1252"))
+    (tmp_path / "clean.toml").write_bytes(PORTAL.encode())
+    with pytest.warns(UserWarning, match="line 4 is not UTF-8"):
+        assert lalp.load(tmp_path / "m.toml") == lalp.load(tmp_path / "clean.toml")
+
+
+def test_a_spreadsheet_error_is_not_a_comment(tmp_path):
+    (tmp_path / "t.csv").write_text("# ground\nx,y\n#DIV/0!,1\n2,3\n")
+    with pytest.raises(lalp.ModelError, match="line 3: '#DIV/0!' is not a number"):
+        read_pairs(tmp_path / "t.csv")

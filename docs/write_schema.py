@@ -1,0 +1,48 @@
+"""Write model.schema.json from the model classes: python docs/write_schema.py"""
+
+import json
+from pathlib import Path
+
+from pydantic import TypeAdapter
+from pydantic.json_schema import GenerateJsonSchema
+
+import lalp
+from lalp.ground.imported import Dxf
+
+FILE = Path(__file__).with_name("model.schema.json")
+MODELS = (lalp.Frame, lalp.Body, lalp.Masonry, lalp.Prism, lalp.Rheology)
+# Where the name of a CSV file may stand for its rows.
+FROM_FILES = {"Section": "ground", "History": "pulse stress strain", "Ground": "acceleration"}
+
+
+class Plain(GenerateJsonSchema):
+    def field_title_should_be_set(self, schema: object) -> bool:
+        return False
+
+    def emit_warning(self, kind: str, detail: str) -> None:
+        """A default that JSON cannot hold is left out."""
+
+
+def schema() -> dict:
+    classes = lalp.Frame | lalp.Body | lalp.Masonry | lalp.Prism | lalp.Rheology | Dxf
+    tables = TypeAdapter(classes).json_schema(schema_generator=Plain)["$defs"]
+    for table in tables.values():
+        keys = table["properties"]
+        for key in keys.keys() & FROM_FILES.get(table["title"], "").split():
+            keys[key] = {"anyOf": [keys[key], {"type": "string"}]}
+    for model in MODELS:
+        tables[model.__name__]["required"] = ["kind", *tables[model.__name__].get("required", [])]
+    body = tables["Body"]
+    body["properties"]["dxf"] = {"anyOf": [{"type": "string"}, {"$ref": "#/$defs/Dxf"}]}
+    body["required"].remove("regions")
+    body["anyOf"] = [{"required": [key]} for key in ("regions", "section", "dxf")]
+    return {
+        "$schema": Plain.schema_dialect,
+        "title": "A lalp model, format 1",
+        "oneOf": [{"$ref": f"#/$defs/{model.__name__}"} for model in MODELS],
+        "$defs": tables,
+    }
+
+
+if __name__ == "__main__":
+    FILE.write_text(json.dumps(schema(), indent=1) + "\n")
