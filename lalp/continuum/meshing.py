@@ -13,7 +13,7 @@ LEAST_ANGLE = 20.0
 MOST_ADDED_VERTICES = 150  # to widen angles: a thin seam could take any number
 FIRST_ELEMENTS = 40
 WIDEST_FAN_ANGLE = np.radians(30)
-REENTRANT = np.radians(200)
+REENTRANT, CREST = np.radians([200, 165])
 SHORTEST_EDGE = 1e-6  # of the body's size
 
 
@@ -95,6 +95,10 @@ def _singular_vertices(on: Conditions) -> Ints:
     )
     interior_angle = totals(mesh.triangles.ravel(), _angles(mesh).ravel(), count)
     singular = (np.abs(change).max(axis=1) > 0.15) | (interior_angle > REENTRANT)
+    # With no cohesion, two triangles at a corner of a free surface may not carry their own weight.
+    is_loose = np.array([not x.conic_form(layout.state).strength for x in layout.criteria])
+    surface = mesh.edges[on.bare & is_loose[on.criterion[mesh.sides[:, 0] // 3]]]
+    singular |= (np.bincount(surface.ravel(), minlength=count) == 2) & (interior_angle < CREST)
     singular &= (layout.radius(mesh.points) > 0) & np.isin(np.arange(count), mesh.edges[edges])
     # To the soil, a rigid body's corners are corners of its own boundary.
     of_soil = totals(mesh.triangles.ravel(), (_angles(mesh) * ~on.is_rigid[:, None]).ravel(), count)

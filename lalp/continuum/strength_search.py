@@ -27,6 +27,7 @@ from lalp.verdict import Verdict
 MOST_SOLVES = 9  # of one bound on one mesh
 SETTLED = 0.08  # a longer step of Newton's is not trusted as an estimate
 SHRINKING = 0.68  # what a refinement is expected to leave of the gap
+LOCKED = 4  # a lower estimate this many times under the upper says only that the mesh is too poor
 USED = 0.98  # of the gap that is wanted
 
 
@@ -40,6 +41,8 @@ class StrengthSearch(Search):
     def _first_trials(self) -> list[float | None]:
         if not self.trend:
             return [1.0, 1.0]
+        if self.below < self.above / LOCKED and not self.static:
+            self.below = 0.7 * self.above
         below, above = self.below, min(max(self.above, self.below), 3 * self.below)
         shrinking = SHRINKING / (ONE_STEP if self.is_rich and not self.was_rich else 1)
         if shrinking * np.log(above / below) > self.gap:
@@ -102,6 +105,8 @@ class StrengthSearch(Search):
                 estimate if trial and abs(np.log(estimate / trial)) > SETTLED else None
                 for trial, estimate in ((first, self.below), (second, self.above))
             )
+            if above and self.below < self.above / LOCKED and not self.static:
+                first = None
             if not first and not second and closings < 2 and below and above:
                 (first, second), closings = self._closing_trials(), closings + 1
             if (not first and not second) or self.solver.time_left <= 0:

@@ -261,3 +261,10 @@ def test_an_earthquake_into_the_slope_is_warned_of():
     for kh in (0.1, -0.1):
         result = lalp.solve(lalp.slope(5, 40, soil(10, 20, 20), seismic={"kh": kh}), gap=0.2)
         assert any("other sign" in warning for warning in result.warnings) == (kh > 0)
+
+
+@pytest.mark.parametrize("run", [4.5, 11.6])
+def test_a_sharp_crest_of_sand(run):
+    ground = [[-11.4, 0], [0, 0], [run, 5.7], [run + 14.2, 5.7]]
+    model = changed("sand-slope", section={"ground": ground, "base": -8.5, "material": "sand"})
+    brackets(model, tan(35) * run / 5.7, 0.05)
