@@ -114,7 +114,7 @@ def at_scale(kind: str, times: int) -> tuple[int, float, float]:
         lalp.solve(lalp.example(name))
     start = time.perf_counter()
     if kind == "elements":
-        size = lalp.solve(lalp.example("vertical-cut"), gap=1e-5, max_elements=520 * times).elements
+        size = lalp.solve(lalp.example("vertical-cut"), gap=1e-5, max_elements=300 * times).elements
     elif kind == "members":
         model = building(10 * times, 50, 40.0, 10.0, dead=False)
         size = len(lalp.solve(model).model.members)

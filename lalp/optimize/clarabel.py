@@ -17,8 +17,7 @@ def run_clarabel(
     cost: Floats, matrix: Any, limits: Floats, cones: list[Any], solver: Solver
 ) -> Any:
     settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads = False, 1
-    settings.direct_solve_method = "faer" if solver.hasty else "qdldl"
+    settings.verbose, settings.direct_solve_method = False, "qdldl"
     settings.tol_gap_abs = settings.tol_gap_rel = solver.accuracy
     settings.tol_feas = min(solver.accuracy, 1e-7 if solver.hasty else 1e-8)
     settings.max_iter = 50 if solver.hasty else 100
