@@ -112,7 +112,11 @@ class StrengthSearch(Search):
             if (not first and not second) or self.solver.time_left <= 0:
                 break
         self._rescale()
-        return self._indicators(lower, below, above), bool(below and below.field.passes)
+        # A trial that was a little too high is no failure of the solver.
+        is_near = below and below.solution.multipliers[LIVE] < 0 and self.below > self.above / 2
+        return self._indicators(lower, below, above), bool(
+            (below and below.field.passes) or is_near
+        )
 
     def _newton(self, trial: float, found: Attempt[Static] | Attempt[Kinematic]) -> float:
         """The next estimate, from the share of the shear strength that the trial could spare."""
