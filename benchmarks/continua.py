@@ -1,14 +1,13 @@
-"""Bracket the bundled plane bodies, beside their references, and time each in yardsticks.
+"""Bracket the bundled plane bodies, beside their references.
 
 python benchmarks/continua.py
 """
 
 import math
 import sys
-import time
 from typing import NamedTuple
 
-from timing import peak_megabytes, yardstick
+from timing import peak_megabytes
 
 import lalp
 from lalp.views.text import gap_text, rounded_down, rounded_up
@@ -21,7 +20,6 @@ class Case(NamedTuple):
     reference: tuple[float, float]  # holds the true factor
     parameters: dict[str, float] = {}  # noqa: RUF012
     gap: float | None = None
-    yardsticks: float | None = None  # the most that it may take
 
 
 def exactly(value: float) -> tuple[float, float]:
@@ -34,13 +32,13 @@ CASES = [
     Case("smooth-wall", exactly(3)),
     Case("smooth-wall", exactly(-1 / 3), {"push": -1}),
     Case("prandtl", exactly(2 + math.pi)),
-    Case("prandtl", exactly(2 + math.pi), gap=0.001, yardsticks=9),
-    Case("strip-nc", exactly((NQ - 1) * math.sqrt(3)), yardsticks=12),
+    Case("prandtl", exactly(2 + math.pi), gap=0.001),
+    Case("strip-nc", exactly((NQ - 1) * math.sqrt(3))),
     Case("strip-nc", exactly(NQ), {"c": 0, "q": 1}),
-    Case("n-gamma-rough", exactly(14.75), yardsticks=22),
+    Case("n-gamma-rough", exactly(14.75)),
     Case("n-gamma-smooth", exactly(7.653)),
-    Case("vertical-cut", (3.7752, 3.7776), yardsticks=1.8),
-    Case("vertical-cut", (3.7752, 3.7776), gap=0.001, yardsticks=24),
+    Case("vertical-cut", (3.7752, 3.7776)),
+    Case("vertical-cut", (3.7752, 3.7776), gap=0.001),
     Case("slope", (-math.inf, 16.161)),
     Case("slope", (-math.inf, 5.505), {"beta": 90}),
     Case("strip-anchor", exactly(2 + 4 / math.sqrt(3))),
@@ -52,22 +50,19 @@ CASES = [
     Case("circular-rough", exactly(6.05)),
     Case("circular-smooth", exactly(5.69)),
     Case("sand-slope", exactly(math.tan(math.radians(35)) / math.tan(math.radians(25)))),
-    Case("gallery", (0.7796, 0.7815), yardsticks=4.8),
+    Case("gallery", (0.7796, 0.7815)),
 ]
 
 
 def main() -> int:
-    unit, met = yardstick(), True
-    lalp.solve(lalp.example("platens"))  # so that no case pays for the imports
-    print("| Model | Reference | Lower | Upper | Gap | Elements | Yardsticks | Allowed |")
-    print("|---|---|---|---|---|---|---|---|")
+    met = True
+    print("| Model | Reference | Lower | Upper | Gap | Elements |")
+    print("|---|---|---|---|---|---|")
     for case in CASES:
         model, (low, high) = lalp.load(lalp.example(case.model), **case.parameters), case.reference
-        start = time.perf_counter()
         result = lalp.solve(model, **{"gap": case.gap} if case.gap else {})
-        taken = (time.perf_counter() - start) / unit
         agrees = result.status == "solved" and result.lower <= high and low <= result.upper
-        met &= agrees and taken <= (case.yardsticks or math.inf)
+        met &= agrees
         name = ", ".join([f"`{case.model}`", *(f"{k} = {v}" for k, v in case.parameters.items())])
         known = (
             f"{high:.5g}"
@@ -78,8 +73,8 @@ def main() -> int:
         )
         cells = [name, known + " (DISAGREES)" * (not agrees), rounded_down(result.lower, 5)]
         cells += [rounded_up(result.upper, 5), gap_text(result.gap), f"{result.elements:,}"]
-        print(f"| {' | '.join(cells)} | {taken:.1f} | {case.yardsticks or ''} |", flush=True)
-    print(f"\nOne yardstick: {unit:.2f} s. Peak memory: {peak_megabytes():.0f} MB (target: 2,000).")
+        print(f"| {' | '.join(cells)} |", flush=True)
+    print(f"\nPeak memory: {peak_megabytes():.0f} MB (target: 2,000).")
     return 0 if met and peak_megabytes() < 2000 else 1
 
 

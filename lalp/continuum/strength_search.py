@@ -114,9 +114,8 @@ class StrengthSearch(Search):
         self._rescale()
         # A trial that was a little too high is no failure of the solver.
         is_near = below and below.solution.multipliers[LIVE] < 0 and self.below > self.above / 2
-        return self._indicators(lower, below, above), bool(
-            (below and below.field.passes) or is_near
-        )
+        passed = bool(is_near or (below and below.field.passes))
+        return self._indicators(lower, below, above), passed
 
     def _newton(self, trial: float, found: Attempt[Static] | Attempt[Kinematic]) -> float:
         """The next estimate, from the share of the shear strength that the trial could spare."""

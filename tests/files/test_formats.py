@@ -1,6 +1,6 @@
 """Files of every released format still open, and the JSON Schema describes today's.
 
-The files in format-1 were written by a release. Add to them, but never edit or remake them.
+The files in format-1 stand for those that users have saved. Add to them; never edit them.
 """
 
 import json
