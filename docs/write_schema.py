@@ -1,6 +1,8 @@
 """Write model.schema.json from the model classes: python docs/write_schema.py"""
 
 import json
+from functools import reduce
+from operator import or_
 from pathlib import Path
 
 from pydantic import TypeAdapter
@@ -24,7 +26,7 @@ class Plain(GenerateJsonSchema):
 
 
 def schema() -> dict:
-    classes = lalp.Frame | lalp.Body | lalp.Masonry | lalp.Prism | lalp.Rheology | Dxf
+    classes = reduce(or_, (*MODELS, Dxf))
     tables = TypeAdapter(classes).json_schema(schema_generator=Plain)["$defs"]
     for table in tables.values():
         keys = table["properties"]

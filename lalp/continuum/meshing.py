@@ -96,8 +96,7 @@ def _singular_vertices(on: Conditions) -> Ints:
     interior_angle = totals(mesh.triangles.ravel(), _angles(mesh).ravel(), count)
     singular = (np.abs(change).max(axis=1) > 0.15) | (interior_angle > REENTRANT)
     # With no cohesion, two triangles at a corner of a free surface may not carry their own weight.
-    is_loose = np.array([not x.conic_form(layout.state).strength for x in layout.criteria])
-    surface = mesh.edges[on.bare & is_loose[on.criterion[mesh.sides[:, 0] // 3]]]
+    surface = mesh.edges[on.bare & on.is_cohesionless[mesh.sides[:, 0] // 3]]
     singular |= (np.bincount(surface.ravel(), minlength=count) == 2) & (interior_angle < CREST)
     singular &= (layout.radius(mesh.points) > 0) & np.isin(np.arange(count), mesh.edges[edges])
     # To the soil, a rigid body's corners are corners of its own boundary.

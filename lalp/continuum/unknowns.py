@@ -101,9 +101,8 @@ def known_to_vanish(columns: Unknowns) -> Bools:
     vanishes = np.zeros(columns.count, dtype=bool)
     for bar, forces in zip(layout.bars, columns.bars, strict=True):
         vanishes[forces[[0, -1]]] = np.logical_not(bar.anchored)
-    strengths = np.array([c.conic_form(layout.state).strength for c in layout.criteria])
     has_apex = np.array([c.dilatancy < 1 for c in layout.criteria])[on.criterion, None]
-    loose = ((columns.weighted(on.size) * strengths[on.criterion, None] == 0) & has_apex).ravel()
+    loose = (((columns.weighted(on.size) == 0) | on.is_cohesionless[:, None]) & has_apex).ravel()
 
     edges = np.flatnonzero(on.bare)
     pushed = on.at_ends(on.pore, edges, 0)[..., None, None] * mesh.normal[edges, None, :, None]

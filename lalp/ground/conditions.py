@@ -65,6 +65,11 @@ class Conditions:
         )
 
     @cached_property
+    def is_cohesionless(self) -> Bools:
+        strengths = [x.conic_form(self.layout.state).strength for x in self.layout.criteria]
+        return np.asarray(np.equal(strengths, 0)[self.criterion])
+
+    @cached_property
     def face(self) -> Ints:
         return self.layout.fills.face_of(self.mesh)
 
