@@ -6,8 +6,9 @@ import numpy as np
 
 from lalp.arrays import Bools, Floats, Ints, components, ratio
 from lalp.continuum import bernstein
+from lalp.continuum.anisotropy import stretched_lengths
 from lalp.continuum.fields import Stresses
-from lalp.continuum.meshing import Marks
+from lalp.continuum.meshing import Marks, fan_angles
 from lalp.continuum.sampling import (
     effective_stress,
     line_rule,
@@ -24,7 +25,8 @@ from lalp.ground.conditions import Conditions
 # A long fan whose stress changes along its rays holds back the lower bound by far more than its
 # own small share of the work suggests.
 RADIAL_PRIORITY = 50
-NARROWEST = 0.8  # a fan's error goes as its angles squared, so they need only be root(gap) or so
+STEADY = 0.1  # of a fan's angle: if its stress changes less along the rays, they may stay long
+NARROWEST = 1.2  # a fan's error goes as its angles squared, so they need only be root(gap) or so
 
 
 class Indicators(NamedTuple):
@@ -33,6 +35,7 @@ class Indicators(NamedTuple):
     gap: Floats | None
     work: Floats | None = None
     stresses: Stresses | None = None
+    mechanism: Kinematic | None = None
 
 
 def gap_shares(stresses: Stresses, kinematic: Kinematic) -> Floats:
@@ -62,7 +65,7 @@ def gap_shares(stresses: Stresses, kinematic: Kinematic) -> Floats:
     )
 
 
-def idle(on: Conditions) -> Bools:
+def _idle(on: Conditions) -> Bools:
     """The rigid triangles, but for those that may bear on a support or on each other at a point."""
     sides = on.mesh.sides
     bearing = (on.interface >= 0).any(axis=1) & (on.is_rigid[sides // 3] | (sides < 0)).all(axis=1)
@@ -71,33 +74,35 @@ def idle(on: Conditions) -> Bools:
     )
 
 
-def marks(
-    gap: Floats | None,
-    work: Floats | None,
-    stresses: Stresses | None,
-    angles: Floats,
-    share: float,
-    target: float,
-    is_idle: Bools,
-) -> Marks:
-    """Choose that share of the triangles, and more in fans. `angles` are those at fans' centres.
+def marks(on: Conditions, found: Indicators, singular: Ints, share: float, target: float) -> Marks:
+    """Choose that share of the triangles, and more in fans.
 
     The gap's shares alone stall where the mechanism is not unique; the lower bound's own plastic
-    work, given equal weight, cures that.
+    work cures that.
     """
-    rank = np.zeros(len(angles))
-    for values in (gap, work):
-        if values is not None:
-            rank += np.maximum(values, 0) / (np.maximum(values, 0).sum() or 1.0)
-    rank *= ~is_idle
+    is_idle = _idle(on)
+    gap, work = (_shares(values, len(on.mesh)) * ~is_idle for values in (found.gap, found.work))
+    rank, angles = gap + work, fan_angles(on.mesh, singular)
     threshold = np.quantile(rank[~is_idle | is_idle.all()], 1 - share)
-    marked, in_fan = rank >= threshold, angles.any(axis=1)
-    variation = 1.0 if stresses is None else _radial_variation(stresses, angles.argmax(axis=1))
-    too_long = RADIAL_PRIORITY * variation * rank >= threshold
+    angle, variation, lengths = angles.max(axis=1), np.ones(len(rank)), None
+    if found.stresses is not None:
+        variation = _radial_variation(found.stresses, angles.argmax(axis=1))
+        if found.mechanism is not None:
+            lengths = stretched_lengths(found.stresses, found.mechanism.field, singular)
+    is_wide = angle > NARROWEST * np.sqrt(target)
+    priority = np.maximum(RADIAL_PRIORITY * variation, variation > STEADY * angle)
+    # A fan's own share of the gap shortens it only when it can be made no narrower.
+    along_rays = np.maximum(priority * rank, gap * ~is_wide)
     return Marks(
-        in_size=marked | (in_fan & too_long),
-        in_angle=marked & (angles.max(axis=1) > NARROWEST * np.sqrt(target)),
+        in_size=np.where(angle > 0, along_rays, rank) >= threshold,
+        in_angle=(rank >= threshold) & is_wide,
+        lengths=lengths,
     )
+
+
+def _shares(values: Floats | None, count: int) -> Floats:
+    positive = np.zeros(count) if values is None else np.maximum(values, 0)
+    return np.asarray(positive / (positive.sum() or 1.0))
 
 
 def _radial_variation(stresses: Stresses, centre: Ints) -> Floats:

@@ -22,6 +22,7 @@ class Marks(NamedTuple):
 
     in_size: Bools
     in_angle: Bools
+    lengths: Floats | None = None  # of the edges, if some directions matter more than others
 
 
 def first_mesh(layout: Layout) -> tuple[Mesh, Ints]:
@@ -29,7 +30,8 @@ def first_mesh(layout: Layout) -> tuple[Mesh, Ints]:
     mesh = layout.drawing.mesh(least_angle=LEAST_ANGLE, most_added=MOST_ADDED_VERTICES)
     mesh = mesh.keeping(mesh.region >= 0)
     while (large := mesh.area > 2 * mesh.area.sum() / FIRST_ELEMENTS).any():
-        mesh = _bisected(mesh, _longest_edges(mesh)[large], np.zeros(len(mesh), dtype=bool))
+        longest = _longest_edges(mesh, mesh.length[_edges(mesh)])
+        mesh = _bisected(mesh, longest[large], np.zeros(len(mesh), dtype=bool))
     singular = _singular_vertices(Conditions(layout, mesh))
     for _ in range(6):
         wide = fan_angles(mesh, singular) > 1.01 * WIDEST_FAN_ANGLE
@@ -40,14 +42,19 @@ def first_mesh(layout: Layout) -> tuple[Mesh, Ints]:
 
 
 def refined(mesh: Mesh, marks: Marks, singular: Ints, extent: float) -> Mesh:
-    """Halve the longer sides of marked triangles. Fans are split in angle, and then in radius."""
+    """Halve the longer sides of marked triangles, by the marks' lengths if they have any.
+
+    Fans are split in angle, and then in radius. The old mesh's edges all remain.
+    """
     lengths, in_fans = mesh.length[_edges(mesh)], _in_fans(mesh, singular)
     large = lengths.min(axis=1) > SHORTEST_EDGE * extent
+    if marks.lengths is not None:
+        lengths = np.where(in_fans[:, None], lengths, marks.lengths[_edges(mesh)])
     across = np.isin(mesh.triangles, singular)[:, [2, 0, 1]] & (marks.in_angle & large)[:, None]
     longer = (lengths >= 0.6 * lengths.max(axis=1, keepdims=True)) & (
         marks.in_size & large & ~in_fans
     )[:, None]
-    finer, parent = _bisected_with_parents(mesh, _edges(mesh)[across | longer], in_fans)
+    finer, parent = _bisected_with_parents(mesh, _edges(mesh)[across | longer], in_fans, lengths)
     at_centre = np.isin(finer.triangles, singular) & (marks.in_size & large)[parent, None]
     return _bisected(
         finer, _edges(finer)[at_centre | at_centre[:, [1, 2, 0]]], _in_fans(finer, singular)
@@ -63,8 +70,8 @@ def _edges(mesh: Mesh) -> Ints:
     return mesh.edge_of.reshape(-1, 3)
 
 
-def _longest_edges(mesh: Mesh) -> Ints:
-    return np.asarray(_edges(mesh)[np.arange(len(mesh)), mesh.length[_edges(mesh)].argmax(axis=1)])
+def _longest_edges(mesh: Mesh, lengths: Floats) -> Ints:
+    return np.asarray(_edges(mesh)[np.arange(len(mesh)), lengths.argmax(axis=1)])
 
 
 def _in_fans(mesh: Mesh, singular: Ints) -> Bools:
@@ -117,12 +124,15 @@ def _singular_vertices(on: Conditions) -> Ints:
 
 
 def _bisected(mesh: Mesh, edges: Ints, exempt: Bools) -> Mesh:
-    return _bisected_with_parents(mesh, edges, exempt)[0]
+    return _bisected_with_parents(mesh, edges, exempt, mesh.length[_edges(mesh)])[0]
 
 
-def _bisected_with_parents(mesh: Mesh, edges: Ints, exempt: Bools) -> tuple[Mesh, Ints]:
+def _bisected_with_parents(
+    mesh: Mesh, edges: Ints, exempt: Bools, lengths: Floats
+) -> tuple[Mesh, Ints]:
     """Halve these edges, and the longest of every triangle that is cut, unless it is exempt."""
-    split, own, longest = np.zeros(len(mesh.edges), dtype=bool), _edges(mesh), _longest_edges(mesh)
+    split, own = np.zeros(len(mesh.edges), dtype=bool), _edges(mesh)
+    longest = _longest_edges(mesh, lengths)
     split[edges] = True
     while len(more := longest[split[own].any(axis=1) & ~exempt & ~split[longest]]):
         split[more] = True
@@ -130,7 +140,7 @@ def _bisected_with_parents(mesh: Mesh, edges: Ints, exempt: Bools) -> tuple[Mesh
     points = np.vstack([mesh.points, mesh.points[mesh.edges[split]].mean(axis=1)])
 
     # Turn each triangle so that its first side is the longest one to be halved.
-    turn = ((mesh.length * split)[own].argmax(axis=1)[:, None] + np.arange(3)) % 3
+    turn = ((lengths * split[own]).argmax(axis=1)[:, None] + np.arange(3)) % 3
     (a, b, c), (ab, bc, ca) = (
         np.take_along_axis(x, turn, axis=1).T for x in (mesh.triangles, middle[own])
     )

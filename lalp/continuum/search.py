@@ -15,9 +15,9 @@ from lalp.continuum.attempts import (
     unlimited_field,
 )
 from lalp.continuum.fields import Proof, Round
-from lalp.continuum.indicators import Indicators, gap_shares, idle, marks
+from lalp.continuum.indicators import Indicators, gap_shares, marks
 from lalp.continuum.lower import LowerBound
-from lalp.continuum.meshing import fan_angles, first_mesh, refined
+from lalp.continuum.meshing import first_mesh, refined
 from lalp.continuum.rigid import driven_rigid_motion
 from lalp.continuum.shrinking import edge_of_load, with_smaller_copy
 from lalp.continuum.upper import UpperBound
@@ -130,9 +130,7 @@ class Search:
                     "finer meshes no longer narrow it. That can happen where tensile_strength is"
                     " exactly zero; a small one may cure it"
                 )
-            chosen = marks(
-                *indicators, fan_angles(mesh, singular), self._share(), self.gap, idle(on)
-            )
+            chosen = marks(on, indicators, singular, self._share(), self.gap)
             finer = self._for_a_smaller_mechanism(mesh, singular) or refined(
                 mesh, chosen, singular, self.units.length
             )
@@ -148,7 +146,7 @@ class Search:
         if not (before.lower and before.upper and now.lower and now.upper):
             return None
         gap, (dead, live) = now.upper - now.lower, self.kinematic.check.power
-        if now.lower - before.lower > 0.15 * gap or not 0.4 * gap < -dead / live < 1.5 * gap:
+        if now.lower - before.lower > 0.3 * gap or not 0.4 * gap < -dead / live < 1.5 * gap:
             return None
         if (centre := edge_of_load(self.kinematic, singular)) is None:
             return None
@@ -220,7 +218,8 @@ class Search:
                     falls_without_live_load, upper, solver
                 ).result()
         self._rescale()
-        return Indicators(gap, work, below.field.field if below else None), passed
+        mechanism = above.field if above and not above.is_unlimited else None
+        return Indicators(gap, work, below.field.field if below else None, mechanism), passed
 
     def _keep_static(self, static: Static) -> bool:
         if static.passes and (not self.static or static.factor > self.static.factor):

@@ -164,7 +164,7 @@ class StrengthSearch(Search):
         # The two fields are at different strengths; compare them at that of the stresses.
         apart = np.log(above.field.field.on.reduction / self.below)
         lost = apart * below.field.softening * above.field.check.by_triangle[:, 2]
-        return Indicators(gap_shares(field, above.field) + lost, work, field)
+        return Indicators(gap_shares(field, above.field) + lost, work, field, above.field)
 
 
 def _has_friction(on: Conditions) -> bool:
