@@ -86,7 +86,7 @@ def frames() -> Iterator[Row]:
     model = pushover(20, 10)
     theirs, peak = timed(partial(peer_pushover, model))
     beside = f"OpenSeesPy: {peak:.3f}"
-    ways = {"in bending": {"interaction": False}, "N-M": {"gap": 0.01, "solver": "clarabel"}}
+    ways = {"in bending": {"interaction": False}, "N-M": {"gap": 0.01}}
     for name, options in ways.items():
         ours, result = timed(partial(lalp.solve, model, **options))
         yield Row(f"420 members, {name}", bracket(result), ours, beside, theirs, 0.05)

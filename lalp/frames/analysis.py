@@ -1,11 +1,12 @@
 """Solve a frame for each combination of loads, check the fields, and report the governing one."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from lalp.errors import ModelError
 from lalp.frames import advice
-from lalp.frames.bounds import DEFAULT_GAP, find_proof, with_governing_factor
+from lalp.frames.bounds import find_proof, with_governing_factor
 from lalp.frames.equilibrium import Equilibrium
 from lalp.frames.fields import Proof
 from lalp.frames.governing import governing, is_implied
@@ -13,6 +14,7 @@ from lalp.frames.loading import Loading
 from lalp.frames.model import Frame
 from lalp.frames.proof_format import proofs_from_json
 from lalp.frames.result import FrameResult
+from lalp.frames.rounds import DEFAULT_GAP
 from lalp.frames.structure import Structure
 from lalp.frames.verdict import Case, judge_case
 from lalp.optimize import Solver
@@ -23,6 +25,7 @@ from lalp.verdict import NEEDS_LIVE_LOAD
 def solve(model: Frame) -> FrameResult:
     options, structure = model.analysis, Structure.of(model)
     solver = Solver.chosen(options.solver or "highs", options.time_limit)
+    solver = replace(solver, is_default=options.solver is None)
     found = {}
     for name, factors in model.load_sets.items():
         loading = Loading.of(model, structure, factors)

@@ -92,6 +92,22 @@ def refined(stations: Stations, hinges: Yielding) -> Stations:
     )
 
 
+def refined_ahead(stations: Stations, full: Rows, solution: Solution) -> Stations:
+    """Add a knot at the axial force of each curved slot with one of these rows."""
+    slots, structure = stations.slots, stations.equilibrium.structure
+    full = full.take(slots.curved[full.slot])
+    full = full.take(np.unique(full.slot, return_index=True)[1])
+    polynomials = stations.equilibrium.polynomials(
+        slots.piece[full.slot], solution.stress, solution.multipliers
+    )
+    axial = _value(polynomials[:, AXIAL], full.place) / structure.span
+    share, sign = np.zeros(len(full)), slots.direction[full.slot, 1]
+    for domain, rows in structure.by_domain(slots.member[full.slot]):
+        assert isinstance(domain, Interaction)
+        share[rows] = domain.share_under(axial[rows], sign[rows])
+    return stations.with_knots(stations.along.take(np.zeros(0, dtype=int)), Knots(full.slot, share))
+
+
 def _graded(knots: Knots, slot: Ints, target: Floats, current: Floats) -> Knots:
     knot = knots.find(slot, target)
     width = knots.value[knot + 1] - knots.value[knot]

@@ -17,7 +17,7 @@ from lalp.frames.equilibrium import AXIAL, MOMENT, Equilibrium
 from lalp.frames.structure import Structure
 from lalp.optimize import Programme
 
-FIRST_KNOTS = np.linspace(0, 1, 5)
+MANY_CURVED_SLOTS = 450  # about a hundred members under N-M interaction
 CLOSEST_KNOTS = 1e-6
 CLOSEST_AT_TIPS = 1e-9  # of a curved domain, where a section with no tensile strength works
 
@@ -39,6 +39,10 @@ class Slots(Columns):
     def curved(self) -> Bools:
         return np.isnan(self.capacity)
 
+    @property
+    def many_are_curved(self) -> bool:
+        return bool(self.curved.sum() > MANY_CURVED_SLOTS)
+
 
 @dataclass(frozen=True)
 class Knots(Columns):
@@ -48,8 +52,9 @@ class Knots(Columns):
     value: Floats
 
     @classmethod
-    def regular(cls, slots: Ints) -> "Knots":
-        return cls(np.repeat(slots, len(FIRST_KNOTS)), np.tile(FIRST_KNOTS, len(slots)))
+    def regular(cls, slots: Ints, intervals: int) -> "Knots":
+        values = np.linspace(0, 1, intervals + 1)
+        return cls(np.repeat(slots, len(values)), np.tile(values, len(slots)))
 
     @property
     def intervals(self) -> Ints:
@@ -96,12 +101,16 @@ class Stations:
     slots: Slots
     along: Knots  # fractions of the piece, for slots inside one
     around: Knots  # shares of the branch, for curved slots
+    live_unit: float | None = None  # as in a programme
 
     @classmethod
     def first(cls, equilibrium: Equilibrium, live_signs: tuple[int, ...]) -> "Stations":
         """Coarse stations that are safe for a live factor of the given signs."""
         slots = _joint_slots(equilibrium).joined(*_section_slots(equilibrium, live_signs))
-        along, around = (Knots.regular(np.flatnonzero(x)) for x in (slots.inside, slots.curved))
+        intervals = 2 if slots.many_are_curved else 4
+        along, around = (
+            Knots.regular(np.flatnonzero(x), intervals) for x in (slots.inside, slots.curved)
+        )
         return cls(equilibrium, slots, along, around)
 
     def inner(self) -> Rows:
@@ -139,6 +148,7 @@ class Stations:
             loads,
             rows.capacity,
             self._least_strength,
+            self.live_unit,
         )
 
     @cached_property

@@ -1,5 +1,7 @@
 """Clarabel, made to stop on request and to hand over an imperfect last iterate."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import clarabel
@@ -14,18 +16,31 @@ USABLE = ("Solved", "AlmostSolved", *STALLED)
 
 
 def run_clarabel(
-    cost: Floats, matrix: Any, limits: Floats, cones: list[Any], solver: Solver
+    cost: Floats,
+    matrix: Any,
+    limits: Floats,
+    cones: list[Any],
+    solver: Solver,
+    most_iterations: int = 0,
 ) -> Any:
     settings = clarabel.DefaultSettings()
     settings.verbose, settings.direct_solve_method = False, "qdldl"
     settings.tol_gap_abs = settings.tol_gap_rel = solver.accuracy
     settings.tol_feas = min(solver.accuracy, 1e-7 if solver.hasty else 1e-8)
-    settings.max_iter = 50 if solver.hasty else 100
+    settings.max_iter = most_iterations or (50 if solver.hasty else 100)
     settings.equilibrate_enable = settings.iterative_refinement_enable = not solver.hasty
     no_quadratic = sp.csc_array((len(cost), len(cost)))
     running = clarabel.DefaultSolver(no_quadratic, cost, matrix, limits, cones, settings)
-    running.set_termination_callback(lambda _: solver.time_left <= 0)
-    return running.solve()
+    abandoned = threading.Event()
+    running.set_termination_callback(lambda _: abandoned.is_set() or solver.time_left <= 0)
+    if threading.current_thread() is not threading.main_thread():
+        return running.solve()
+    # On the main thread, Ctrl-C would be raised inside the callback, where Clarabel ignores it.
+    with ThreadPoolExecutor(1) as aside:
+        try:
+            return aside.submit(running.solve).result()
+        finally:
+            abandoned.set()
 
 
 def behind_cvxpy(solver: Solver) -> Any:

@@ -66,6 +66,10 @@ class Programme:
         )
         return swapped.scaled(1.0, 0.0, 0.0)
 
+    def demand(self, solution: "Solution") -> Floats:
+        """What is asked of each facet."""
+        return np.asarray(self.facets @ solution.stress + self.facet_loads @ solution.multipliers)
+
     def with_facets(self, rows: Ints | Bools) -> "Programme":
         return replace(
             self,

@@ -29,9 +29,9 @@ def solve_scaled(programme: Programme, solve: Callable[[Programme, Ints], Soluti
             flow[rows] = solution.flow
             multipliers = solution.multipliers * [1.0, unit / (live or 1.0)]
             stress = solution.stress * unit
-            demand = programme.facets @ stress + programme.facet_loads @ multipliers
-            if np.all(kept | (demand <= programme.capacity)):
-                return replace(solution, multipliers=multipliers, stress=stress, flow=flow)
+            solution = replace(solution, multipliers=multipliers, stress=stress, flow=flow)
+            if np.all(kept | (programme.demand(solution) <= programme.capacity)):
+                return solution
         elif kept.all() or solution.outcome in (Outcome.STOPPED, Outcome.OVERLOADED):
             return solution
         unit *= UNIT_STEP

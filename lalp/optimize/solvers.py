@@ -28,6 +28,7 @@ class Solver:
     interior_first: bool = False  # whether HiGHS should try its interior-point method first
     hasty: bool = False  # whether Clarabel may skip its safeguards, for a programme well scaled
     direct: bool = False  # whether a small linear programme may go to HiGHS without cvxpy
+    is_default: bool = False  # none was asked for, so another may stand in where it is quicker
     cancelled: threading.Event = field(default_factory=threading.Event)
 
     @classmethod

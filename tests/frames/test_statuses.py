@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import lalp
-from lalp.frames import bounds
+from lalp.frames import rounds
 from lalp.optimize import Outcome, Solution
 from tests.frames.builders import STEEL, assert_exact, beam, chain
 
@@ -149,7 +149,7 @@ def test_the_time_limit_before_any_field_gives_no_bound():
 
 @pytest.mark.parametrize("trouble", [Outcome.STOPPED, Outcome.FAILED, KeyboardInterrupt])
 def test_trouble_after_the_first_round_keeps_its_bounds(monkeypatch, trouble):
-    real, calls = bounds.solve_static, []
+    real, calls = rounds.solve_static, []
 
     def once(*arguments):
         calls.append(arguments)
@@ -157,7 +157,7 @@ def test_trouble_after_the_first_round_keeps_its_bounds(monkeypatch, trouble):
             raise trouble
         return real(*arguments) if len(calls) == 1 else Solution(trouble)
 
-    monkeypatch.setattr(bounds, "solve_static", once)
+    monkeypatch.setattr(rounds, "solve_static", once)
     result = lalp.solve(lalp.example("portal"))
     assert result.status == "gap-not-reached"
     assert result.lower < 1.850632683 < result.upper
