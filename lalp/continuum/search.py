@@ -189,9 +189,12 @@ class Search:
         excess = self._excess
         if excess == np.inf:
             return MARKED_SHARE
+        most = MARKED_SHARE
         if self._should_be_rich() and not self.is_rich:
             excess /= ONE_STEP
-        return float(np.clip(0.2 * (excess - 0.9), 0.04, MARKED_SHARE))
+            # To fall just short costs another dear mesh; to mark more costs a tenth of one.
+            most = 1.0 if excess < 2 else most
+        return float(np.clip(0.2 * (excess - 0.9), 0.04, most))
 
     def _solve_both(self, lower: LowerBound, upper: UpperBound) -> tuple[Indicators, bool]:
         """Keep what improves the bounds. Returns the indicators, and whether both passed."""
