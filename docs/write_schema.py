@@ -10,6 +10,7 @@ from pydantic.json_schema import GenerateJsonSchema
 
 import lalp
 from lalp.ground.imported import Dxf
+from lalp.rheology.network import ELEMENTS, NAMED
 
 FILE = Path(__file__).with_name("model.schema.json")
 MODELS = (lalp.Frame, lalp.Body, lalp.Masonry, lalp.Prism, lalp.Rheology)
@@ -25,6 +26,25 @@ class Plain(GenerateJsonSchema):
         """A default that JSON cannot hold is left out."""
 
 
+def network() -> dict:
+    """It is read by hand, and so has no class to describe it."""
+    number = {"type": ["number", "string"]}
+    parts = {"type": "array", "minItems": 1, "items": {"$ref": "#/$defs/Network"}}
+    forms = [({kind: number, "name": {"type": "string"}}, [kind]) for kind in ELEMENTS]
+    forms += [({kind: parts}, [kind]) for kind in ("series", "parallel")]
+    for name, (needed, optional, _) in NAMED.items():
+        each = {"type": "array", "items": number} if name == "generalised-maxwell" else number
+        keys = {**dict.fromkeys(needed, each), **dict.fromkeys(optional, number)}
+        forms.append(({"type": {"const": name}, **keys}, ["type", *needed]))
+    return {
+        "type": "object",
+        "oneOf": [
+            {"properties": keys, "required": needed, "additionalProperties": False}
+            for keys, needed in forms
+        ],
+    }
+
+
 def schema() -> dict:
     classes = reduce(or_, (*MODELS, Dxf))
     tables = TypeAdapter(classes).json_schema(schema_generator=Plain)["$defs"]
@@ -34,6 +54,8 @@ def schema() -> dict:
             keys[key] = {"anyOf": [keys[key], {"type": "string"}]}
     for model in MODELS:
         tables[model.__name__]["required"] = ["kind", *tables[model.__name__].get("required", [])]
+    tables["Network"] = network()
+    tables["Rheology"]["properties"]["network"] = {"$ref": "#/$defs/Network"}
     body = tables["Body"]
     body["properties"]["dxf"] = {"anyOf": [{"type": "string"}, {"$ref": "#/$defs/Dxf"}]}
     body["required"].remove("regions")

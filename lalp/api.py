@@ -15,9 +15,9 @@ from lalp.schema.model import override_parameters
 from lalp.schema.series import FOLDER
 
 if TYPE_CHECKING:
-    from lalp.fibres.crosscheck import Crosscheck
+    from lalp.fibres.agreement import Crosscheck
     from lalp.fibres.result import FrameHistory
-    from lalp.frames.combination import Mechanisms
+    from lalp.frames.mechanisms import Mechanisms
     from lalp.frames.model import Frame
     from lalp.frames.result import FrameResult
     from lalp.rheology.model import Rheology

@@ -26,6 +26,11 @@ def totals(index: Ints, values: Floats, size: int) -> Floats:
     return result
 
 
+def plain(values: Any) -> Any:
+    """A Python scalar in place of an array with no axes."""
+    return values.item() if np.ndim(values) == 0 else values
+
+
 def largest(*arrays: Floats) -> float:
     """The greatest magnitude in the arrays: zero if they are empty, NaN if one holds NaN."""
     return float(np.max([np.abs(array).max(initial=0.0) for array in arrays]))

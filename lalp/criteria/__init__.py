@@ -2,8 +2,9 @@
 
 from lalp.criteria.conic import Cone, ConicForm
 from lalp.criteria.interfaces import Bonded, Coulomb, Interface, NoTension, Reinforcement, Smooth
+from lalp.criteria.mohr_coulomb import MohrCoulomb, Tresca
+from lalp.criteria.round_cones import DruckerPrager, VonMises
 from lalp.criteria.solid import Solid
-from lalp.criteria.solids import DruckerPrager, MohrCoulomb, Tresca, VonMises
 
 __all__ = [
     "Bonded",

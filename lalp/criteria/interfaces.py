@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lalp.arrays import Floats
+from lalp.arrays import Floats, plain
 from lalp.criteria.conic import ConicForm, between, half_planes
-from lalp.criteria.solid import CLOSE, check_strength, plain, reduced_angle
+from lalp.criteria.solid import CLOSE, check_strength, reduced_angle
 
 
 def _along_and_across(vector: ArrayLike, direction: ArrayLike) -> tuple[Floats, Floats]:

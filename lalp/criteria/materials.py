@@ -5,8 +5,10 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import model_validator
 
+from lalp.criteria.mohr_coulomb import MohrCoulomb, Tresca
+from lalp.criteria.round_cones import DruckerPrager, VonMises
 from lalp.criteria.solid import Solid
-from lalp.criteria.solids import DruckerPrager, MohrCoulomb, Tresca, VonMises
+from lalp.errors import listing
 from lalp.schema import Fault, NonNegative, Spec, keywords
 
 CRITERIA: dict[str, Any] = {
@@ -50,6 +52,17 @@ class SolidMaterial(Spec):
                 raise Fault(f"'{self.criterion}' needs this; add it", key)
         criterion: Solid = self.criteria[self.criterion](**given)
         return criterion
+
+    @model_validator(mode="before")
+    @classmethod
+    def _names_a_criterion(cls, data: Any) -> Any:
+        if (
+            isinstance(data, dict)
+            and "criterion" not in data
+            and data.keys() <= {*cls.known_keys()}
+        ):
+            raise Fault(f"this is missing; use one of: {listing(cls.criteria)}", "criterion")
+        return data
 
     @model_validator(mode="after")
     def _is_a_criterion(self) -> Self:

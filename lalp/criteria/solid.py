@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lalp.arrays import Floats
+from lalp.arrays import Floats, plain
 from lalp.criteria.conic import Cone, ConicForm, ball, half_planes
 from lalp.schema import Fault
 from lalp.schema.types import keyword
@@ -16,6 +16,7 @@ from lalp.schema.types import keyword
 STATES = ("3d", "plane-strain", "plane-stress")
 CLOSE = 1e-12  # a field this near a domain or a flow rule, relatively, is taken to satisfy it
 CAP_FACETS = 32
+INCOMPRESSIBLE = "the volume must not change"
 UNBREAKABLE = 1e100  # the size of a domain that has no limit
 
 
@@ -25,14 +26,14 @@ def check_strength(name: str, value: float | None, below: float = math.inf) -> N
         raise Fault(f"{name} is {value:g}; give a finite value that is {allowed}")
 
 
+def sine_of(degrees: float) -> float:
+    # An angle that is only rounding would put the apex so far off that it magnified all noise.
+    return math.sin(math.radians(degrees)) if degrees > 1e-7 else 0.0
+
+
 def reduced_angle(degrees: float, by: float) -> float:
     """The friction angle whose tangent is divided."""
     return degrees if by == 1 else math.degrees(math.atan(math.tan(math.radians(degrees)) / by))
-
-
-def plain(values: Any) -> Any:
-    """A Python scalar in place of an array with no axes."""
-    return values.item() if np.ndim(values) == 0 else values
 
 
 def plane_principal(xx: Floats, yy: Floats, xy: Floats) -> Floats:

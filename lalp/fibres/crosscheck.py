@@ -4,13 +4,13 @@ By the association theorem, every field that carries the collapse load is at yie
 of every optimal mechanism. That holds in partial collapse, and when mechanisms tie.
 """
 
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
 from lalp.arrays import largest, ratio
 from lalp.errors import LalpError
+from lalp.fibres.agreement import Crosscheck, HingeCheck, MomentCheck
 from lalp.fibres.analysis import history, limit_of
 from lalp.fibres.comparable import comparable
 from lalp.fibres.record import Ending
@@ -21,7 +21,6 @@ from lalp.frames.diagrams import Diagrams, M, N
 from lalp.frames.fields import Forces
 from lalp.frames.model import Frame
 from lalp.frames.result import FrameResult, Hinge
-from lalp.results import Shown, as_json
 from lalp.schema.types import FrozenDict
 
 AGREEMENT = 0.005
@@ -32,75 +31,6 @@ FLOWING = 1e-3  # of the fastest section
 NEARBY = 0.05  # of a member's length
 REFINEMENTS = 2
 MOST_ASSOCIATED = 60  # members; beyond it the ranges of the moments take too long
-
-
-@dataclass(frozen=True)
-class HingeCheck:
-    """A hinge of the optimal mechanism, as the fibres see it."""
-
-    hinge: Hinge
-    axial: float
-    moment: float
-    use: float  # the power of the fibres' forces in it, over the most that it can resist
-    flow: str  # "same sense", "opposite", or "none" where the fibres took a tied mechanism
-
-
-@dataclass(frozen=True)
-class MomentCheck:
-    section: str
-    least: float | None  # by association; None if it has no limit
-    most: float | None
-    fibres: float
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Crosscheck(Shown):
-    model: Frame
-    limit: FrameResult
-    history: FrameHistory
-    hinges: tuple[HingeCheck, ...] = ()
-    moments: tuple[MomentCheck, ...] = ()
-    power: dict[str, float] = field(default_factory=FrozenDict)
-    disagreements: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-
-    @property
-    def agrees(self) -> bool:
-        return not self.disagreements
-
-    def __bool__(self) -> bool:
-        return self.agrees
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self.limit.warnings
-
-    @property
-    def difference(self) -> float | None:
-        """Of the fibres' factor from the bracket, as a share."""
-        factor, upper = self.history.collapse_factor, self.limit.upper
-        if factor is None or not upper or self.limit.lower is None:
-            return None
-        return (factor - float(np.clip(factor, self.limit.lower, upper))) / abs(upper)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "status": "agree" if self.agrees else "disagree",
-            "agrees": self.agrees,
-            "factor": self.limit.factor,
-            "lower": self.limit.lower,
-            "upper": self.limit.upper,
-            "collapse_factor": self.history.collapse_factor,
-            "difference": self.difference,
-            "limit_status": self.limit.status.value,
-            "history_status": self.history.status.value,
-            "combination": self.history.combination,
-            **{key: as_json(getattr(self, key)) for key in ("hinges", "moments", "notes")},
-            "power": dict(self.power),
-            "disagreements": list(self.disagreements),
-            "warnings": list(self.warnings),
-            "title": self.model.title,
-        }
 
 
 def crosscheck(model: Frame) -> Crosscheck:
@@ -261,7 +191,9 @@ def _moments(limit: FrameResult, diagrams: Diagrams) -> tuple[MomentCheck, ...]:
     position = np.array([s.position for s in sections])
     # Two sections at one place lie on either side of a couple.
     after = (np.diff(member, append=-1) != 0) | (np.diff(position, append=-1.0) != 0)
-    moments = diagrams.within(diagrams.piece_at(member, position, after), position)[:, M].tolist()
+    moments = diagrams.within(diagrams.pieces.holding(member, position, after), position)[
+        :, M
+    ].tolist()
     return tuple(
         MomentCheck(s.name, _finite(s.moment_range[0]), _finite(s.moment_range[1]), moment)
         for s, moment in zip(sections, moments, strict=True)

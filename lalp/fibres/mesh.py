@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from lalp.arrays import Bools, Floats, Ints, components, from_components, matches, totals
+from lalp.arrays import Bools, Floats, Ints, components, from_components, totals
 from lalp.fibres.layout import Stations, cuts_of, elements_of, stations_of
 from lalp.fibres.members import Members
 from lalp.fibres.patterns import Patterns
@@ -179,17 +179,10 @@ class Mesh:
         forces[:, :, M] = np.c_[first, second]
         return np.stack([forces[self.outer[:, end], end] for end in (0, 1)], axis=1)
 
-    def element_at(self, member: Ints, position: Floats, after_load: Bools) -> Ints:
-        place, element = matches(member, self.elements.member)
-        start = self.elements.start[element]
-        begun = (start < position[place]) | (after_load[place] & (start == position[place]))
-        count = np.bincount(place[begun], minlength=len(member))
-        return np.asarray(np.searchsorted(self.elements.member, member) + np.maximum(count - 1, 0))
-
     def samples(
         self, member: Ints, position: Floats, after_load: Bools, length: Floats, kind: Ints
     ) -> Samples:
-        element = self.element_at(member, position, after_load)
+        element = self.elements.holding(member, position, after_load)
         along = (position - self.elements.start[element]) / self.elements.length[element]
         spread = np.zeros((len(member), 2, 3))
         spread[:, 0, 0], spread[:, 1, 1], spread[:, 1, 2] = 1.0, 1 - along, along

@@ -40,5 +40,8 @@ class Patterns:
 
     def forces(self, member: Ints, position: Floats, after_load: Bools) -> Floats:
         """(place, N or V or M, pattern)."""
-        each = [d.within(d.piece_at(member, position, after_load), position) for d in self.diagrams]
+        each = [
+            d.within(d.pieces.holding(member, position, after_load), position)
+            for d in self.diagrams
+        ]
         return np.stack(each, axis=-1)

@@ -3,7 +3,9 @@
 import io
 import math
 import os
+import re
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -33,17 +35,24 @@ def _document(path: str | os.PathLike[str]) -> Any:
         raise ModelError(
             f"cannot read the file ({getattr(error, 'strerror', error)}); check the path"
         ) from None
+    if not data.strip():
+        raise ModelError("the file is empty; export the drawing again")
     try:
         if data.startswith(b"AutoCAD Binary DXF"):
             return ezdxf.readfile(path)
-        if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
-            data = data.decode("utf-16").encode()
-        data = data.removeprefix(b"\xef\xbb\xbf").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        return recover.read(io.BytesIO(data.strip() + b"\n"))[0]
+        return recover.read(io.BytesIO(_as_exported(data)))[0]
     except Exception as error:  # ezdxf raises many kinds on a damaged file
         raise ModelError(
             f"this is not a DXF drawing ({error!s:.80}); export it again as DXF"
         ) from None
+
+
+def _as_exported(data: bytes) -> bytes:
+    """Undo a text editor's changes. Unicode is escaped, so that no declared code page spoils it."""
+    with suppress(UnicodeDecodeError):
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        data = re.sub(r"[\x80-\uffff]", lambda found: f"\\U+{ord(found[0]):04X}", text).encode()
+    return b"".join(line.rstrip() + b"\n" for line in data.strip().splitlines())
 
 
 def _entities(group: Any, inherited: str = "0", depth: int = 0) -> Iterator[tuple[Any, str]]:
@@ -52,6 +61,8 @@ def _entities(group: Any, inherited: str = "0", depth: int = 0) -> Iterator[tupl
         raise ModelError(f"blocks are nested over {MAX_NESTING} deep; explode them")
     for entity in group:
         layer = str(entity.dxf.get("layer", "0"))
+        if re.search(r"[\udc80-\udcff]", layer):
+            raise ModelError(f"the name of layer {layer!a} is not UTF-8; export the drawing again")
         yield entity, (layer := inherited if layer == "0" else layer)
         if entity.dxftype() == "INSERT":
             if entity.block() is None or entity.block().block_record.is_xref:

@@ -76,7 +76,7 @@ class _SelfStress:
         member, after = (
             np.array([getattr(p, key) for p in places]) for key in ("member", "after_load")
         )
-        piece = diagrams.piece_at(member, position, after)
+        piece = diagrams.pieces.holding(member, position, after)
         fraction = (position - pieces.start[piece]) / pieces.length[piece]
         direction = np.array([(1.0, 0.0) if p.port is None else (0.0, 1.0) for p in places])
         sections = equilibrium.rows(piece, fraction, direction)

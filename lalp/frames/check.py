@@ -224,7 +224,7 @@ def _power_of_loads(structure: Structure, loading: Loading, mechanism: Mechanism
 
 def forces_at_jumps(diagrams: Diagrams, jumps: Jumps) -> Floats:
     """(jump, N or V or M)."""
-    piece = diagrams.piece_at(jumps.member, jumps.position, jumps.after_load)
+    piece = diagrams.pieces.holding(jumps.member, jumps.position, jumps.after_load)
     return diagrams.within(piece, jumps.position)
 
 

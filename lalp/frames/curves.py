@@ -4,11 +4,14 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Annotated
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
-from lalp.schema import Fault, Number, Positive, Spec
+from lalp.schema import Fault, Number, Positive, Spec, Vector
+
+MAX_CURVE_POINTS = 1000
 
 Points = list[tuple[float, float]]
+Curve = Annotated[tuple[Vector, ...], Field(max_length=MAX_CURVE_POINTS)]
 
 
 def both_sides(curve: Iterable[tuple[float, float]]) -> Points:

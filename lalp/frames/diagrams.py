@@ -50,18 +50,10 @@ class Diagrams:
         """(place, N or V or M), at distances from the member's start that lie in these pieces."""
         return _evaluate(self.polynomials[piece], position - self.pieces.start[piece])
 
-    def piece_at(self, member: Ints, position: Floats, after_load: np.ndarray) -> Ints:
-        """The piece that holds each place; at a point load, the one after it or before it."""
-        place, piece = matches(member, self.pieces.member)
-        start = self.pieces.start[piece]
-        begun = (start < position[place]) | (after_load[place] & (start == position[place]))
-        count = np.bincount(place[begun], minlength=len(member))
-        return np.asarray(np.searchsorted(self.pieces.member, member) + np.maximum(count - 1, 0))
-
     def along(self, member: int, position: Floats, component: int) -> float | Floats:
         """One force in one member. At a point load, it is the one just after the load."""
         flat = position.ravel()
-        piece = self.piece_at(np.full(len(flat), member), flat, np.full(len(flat), True))
+        piece = self.pieces.holding(np.full(len(flat), member), flat, np.full(len(flat), True))
         values = self.within(piece, flat)[:, component]
         return values.reshape(position.shape) if position.ndim else float(values[0])
 

@@ -99,7 +99,9 @@ class History(Spec):
     control: Annotated[str, keywords("load", "displacement")] = "load"
     monitor: Monitor | None = None
     combination: Name | None = None
-    path: Annotated[tuple[Any, ...], PlainValidator(_path)] = ()
+    path: Annotated[
+        tuple[Any, ...], PlainValidator(_path, list[Number] | list[dict[str, Number]])
+    ] = ()
     cycles: Annotated[int, count(10_000)] = 1
     p_delta: Flag = False
 

@@ -4,16 +4,16 @@ from typing import Self
 
 from pydantic import model_validator
 
-from lalp.frames.curves import Rate, both_sides, refuse_softening
+from lalp.frames.curves import Curve, Rate, both_sides, refuse_softening
 from lalp.frames.sections import Bending
-from lalp.schema import Fault, Positive, Vector
+from lalp.schema import Fault, Positive
 
 
 class Joint(Bending):
     """A connection that may be weaker, and more flexible, than the member that it holds."""
 
     stiffness: Positive | None = None
-    curve: tuple[Vector, ...] | None = None
+    curve: Curve | None = None
     rate: Rate | None = None
 
     @property

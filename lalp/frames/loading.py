@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lalp.arrays import Columns, Floats, Ints, components, from_components
+from lalp.arrays import Bools, Columns, Floats, Ints, components, from_components, matches
 from lalp.frames.loads import Load
 from lalp.frames.model import END_TOLERANCE, Frame
 from lalp.frames.structure import Structure
@@ -46,6 +46,14 @@ class Pieces(Columns):
     @property
     def length(self) -> Floats:
         return self.end - self.start
+
+    def holding(self, member: Ints, position: Floats, after_load: Bools) -> Ints:
+        """The piece that holds each place; at a point load, the one after it or before it."""
+        place, piece = matches(member, self.member)
+        start = self.start[piece]
+        begun = (start < position[place]) | (after_load[place] & (start == position[place]))
+        count = np.bincount(place[begun], minlength=len(member))
+        return np.asarray(np.searchsorted(self.member, member) + np.maximum(count - 1, 0))
 
     def position(self, piece: Ints, fraction: Floats) -> Floats:
         inside = self.start[piece] + fraction * self.length[piece]

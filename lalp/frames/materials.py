@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import model_validator
 
-from lalp.frames.curves import Points, Rate, both_sides, refuse_softening
-from lalp.schema import Fault, NonNegative, Positive, Spec, Vector
+from lalp.frames.curves import Curve, Points, Rate, both_sides, refuse_softening
+from lalp.schema import Fault, NonNegative, Positive, Spec
 
 
 class Material(Spec):
@@ -15,7 +15,7 @@ class Material(Spec):
     yield_stress: Positive | None = None
     compressive_strength: NonNegative | None = None
     tensile_strength: NonNegative | None = None
-    curve: tuple[Vector, ...] | None = None
+    curve: Curve | None = None
     unit_weight: NonNegative = 0.0
     density: NonNegative = 0.0
     rate: Rate | None = None

@@ -1,6 +1,7 @@
 """The model of a plane frame."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 
 FREEDOMS = ("x", "y", "rz")
 SUPPORTS = {"fixed": ("x", "y", "rz"), "pinned": ("x", "y"), "roller": ("y",)}
+MAX_LOADS_ON_A_MEMBER = 1000
 SHORTEST_MEMBER = 1e-9  # of the frame's extent
 END_TOLERANCE = 1e-9  # of a member's length: a load this near an end is at the end
 
@@ -153,6 +155,10 @@ class Frame(Drawn, Model):
         for index, name in enumerate(self.pins):
             require(name, self.nodes, "node", "pins", index)
         heavy = any(weights[member.section] for member in self.members.values())
+        for name, count in Counter(x.member for x in self.loads if x.member is not None).items():
+            if count > MAX_LOADS_ON_A_MEMBER:
+                problem = f"over {MAX_LOADS_ON_A_MEMBER:,} act on '{name}'"
+                raise Fault(f"{problem}; divide the member, or give distributed loads", "loads")
         for index, load in enumerate(self.loads):
             self._check_load(load, heavy, "loads", index)
         self._check_combinations(heavy)

@@ -13,6 +13,8 @@ from lalp.frames.profiles import MILLIMETRES, catalogue, profile_name
 from lalp.frames.properties import Properties
 from lalp.schema import Fault, Flag, Name, NonNegative, Positive, Spec, require
 
+MAX_LAYERS = 1000  # of material, or of bars
+
 
 @dataclass(frozen=True)
 class Part:
@@ -182,7 +184,7 @@ class Bars(Spec):
 
 
 class ReinforcedConcrete(Rectangle):
-    bars: tuple[Bars, ...] = Field(min_length=1)
+    bars: tuple[Bars, ...] = Field(min_length=1, max_length=MAX_LAYERS)
 
     def parts(self, length_unit: str | None) -> Iterator[Part]:
         yield from super().parts(length_unit)
@@ -204,7 +206,7 @@ class Layer(Spec):
 
 
 class Layers(Shape):
-    layers: tuple[Layer, ...] = Field(min_length=1)
+    layers: tuple[Layer, ...] = Field(min_length=1, max_length=MAX_LAYERS)
 
     def parts(self, length_unit: str | None) -> Iterator[Part]:
         top = sum(layer.h for layer in self.layers) / 2

@@ -26,5 +26,7 @@ def _families(value: Any) -> Families | Mapping[str, Families]:
 class Sizing(Spec):
     sections: Names = ()  # by default, all that bend
     target: Positive = 1.0
-    profiles: Annotated[Families | Mapping[str, Families], PlainValidator(_families)] = ()
+    profiles: Annotated[
+        Families | Mapping[str, Families], PlainValidator(_families, Names | dict[str, Names])
+    ] = ()
     material: Name | None = None

@@ -51,13 +51,12 @@ def _body(own: dict[str, Any], keys: Mapping[str, Any]) -> Body:
     """Lists are joined, and tables merged."""
     for key, value in keys.items():
         mine = own.get(key)
-        own[key] = (
-            mine | value
-            if isinstance(mine, dict)
-            else [*mine, *value]
-            if isinstance(mine, list)
-            else value
-        )
+        if isinstance(mine, dict) and isinstance(value, Mapping):
+            own[key] = {**mine, **value}
+        elif isinstance(mine, list) and isinstance(value, list | tuple):
+            own[key] = [*mine, *value]
+        elif value is not None:
+            own[key] = value
     return Body(**own)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from lalp.arrays import Bools, Floats, Ints, norm, wrench
 from lalp.criteria import Coulomb, Solid
-from lalp.criteria.solids import Rigid
+from lalp.criteria.round_cones import Rigid
 from lalp.ground.boundary import FREE, restraints_at
 from lalp.ground.fills import linear_at
 from lalp.ground.layout import Layout

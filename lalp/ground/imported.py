@@ -36,9 +36,8 @@ class Dxf(Box):
         shapes = []
         for layer, outlines in rings.items():
             if layer.casefold() not in roles:
-                problem = (
-                    f"layer '{layer}' names no material; give it one here, or 'hole' or 'ignore'"
-                )
+                choices = listing((*materials, HOLE, IGNORED))
+                problem = f"layer '{layer}' names no material; give it one here: {choices}"
                 raise Fault(problem, "layers")
             for ring in outlines if roles[layer.casefold()] != IGNORED else ():
                 require_valid(

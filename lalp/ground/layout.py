@@ -14,7 +14,7 @@ from lalp.ground.items import Beam
 from lalp.ground.model import Body
 from lalp.ground.noding import EXACT
 from lalp.ground.partial import UNFACTORED, PartialFactors
-from lalp.ground.structures import Bar, Link, bars_of, links_of, segments_of
+from lalp.ground.structures import Bar, Link, bars_of, item_on_segments, links_of
 from lalp.schema import Fault
 
 
@@ -62,14 +62,14 @@ class Layout:
         traction = tractions_of(model, drawing, np.where(on_axis, ROLLER, support), shares)
         footing, footings = footings_of(model, drawing, support, shares)
         is_held, is_outer = (support != FREE) | (footing >= 0), outward.any(axis=1)
-        beam = segments_of(
+        beam = item_on_segments(
             drawing,
             "beams",
             in_body & ~is_held,
             "in the body, or on outline clear of supports and footings",
         )
         can_slip = in_body & (~is_outer | is_held | (beam >= 0))
-        interface = segments_of(
+        interface = item_on_segments(
             drawing, "interfaces", can_slip, "in the body, or against something"
         )
         bar, bars = bars_of(model, drawing, support, beam)

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from lalp.criteria import DruckerPrager, MohrCoulomb, Solid
 from lalp.criteria.materials import CRITERIA, SolidMaterial
-from lalp.criteria.solids import Rigid
+from lalp.criteria.round_cones import Rigid
 from lalp.schema import Fault, Flag, NonNegative, Number, keywords
 
 

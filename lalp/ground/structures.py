@@ -46,7 +46,7 @@ class Link:
     held_by: tuple[int, int]
 
 
-def segments_of(drawing: Drawing, name: str, allowed: Bools, where: str) -> Ints:
+def item_on_segments(drawing: Drawing, name: str, allowed: Bools, where: str) -> Ints:
     """The item of a list that lies on each segment, or -1."""
     item = np.full(len(drawing.segments), -1)
     for index, path in drawing.paths_of(name):
@@ -95,6 +95,12 @@ def links_of(model: Body, drawing: Drawing, beam: Ints) -> tuple[Link, ...]:
     return tuple(links)
 
 
+def _holder(drawing: Drawing, vertex: int, is_beam: Bools, holds: Bools) -> int:
+    if vertex in drawing.segments[is_beam]:
+        return vertex
+    return GROUNDED if vertex in drawing.segments[holds] else LOOSE
+
+
 def bars_of(
     model: Body, drawing: Drawing, support: Ints, beam: Ints
 ) -> tuple[Ints, tuple[Bar, ...]]:
@@ -122,12 +128,7 @@ def bars_of(
             # A roller can anchor only a bar that is square to it.
             holds = (support == FIXED) | ((support == ROLLER) & (np.abs(outward @ across) < 1e-7))
             first, last = (
-                end
-                if end in drawing.segments[beam >= 0]
-                else GROUNDED
-                if end in drawing.segments[holds]
-                else LOOSE
-                for end in path[[0, -1]].tolist()
+                _holder(drawing, end, beam >= 0, holds) for end in path[[0, -1]].tolist()
             )
             first = _head(model, drawing, beam, index) if name == "anchors" else first
             bars.append(

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from lalp.arrays import Floats
 from lalp.criteria import Coulomb, Interface, NoTension
+from lalp.ground.curves import MAX_VERTICES
 from lalp.results import Drawn
 from lalp.schema import (
     Analysis,
@@ -22,6 +23,7 @@ from lalp.schema import (
     Vector,
     keywords,
 )
+from lalp.schema.model import MAX_ITEMS
 from lalp.schema.types import count
 
 if TYPE_CHECKING:
@@ -31,7 +33,7 @@ MAX_VOUSSOIRS = 20_000
 
 
 class Block(Spec):
-    polygon: tuple[Vector, ...] = Field(min_length=3)
+    polygon: tuple[Vector, ...] = Field(min_length=3, max_length=MAX_VERTICES)
     name: Name | None = None
     unit_weight: NonNegative | None = None
 
@@ -67,7 +69,7 @@ class Arch(Spec):
 class Support(Spec):
     """Firm ground. Blocks rest on it through joints like any other."""
 
-    line: tuple[Vector, ...] = Field(min_length=2)
+    line: tuple[Vector, ...] = Field(min_length=2, max_length=MAX_VERTICES)
 
 
 class Joints(Spec):
@@ -138,6 +140,8 @@ class Masonry(Drawn, Model):
     def _is_consistent(self) -> Self:
         if not self.blocks and not self.arches:
             raise Fault("there are no blocks; add [[blocks]] or [[arches]]")
+        if len(self.blocks) + sum(ring.blocks for ring in self.arches) > MAX_ITEMS:
+            raise Fault(f"there are over {MAX_ITEMS:,} blocks in all; give fewer", "arches")
         for key in ("blocks", "arches"):
             for index, item in enumerate(getattr(self, key)):
                 if item.unit_weight is None and self.unit_weight is None:

@@ -1,43 +1,25 @@
 """Bounds for a prism from fields that are homogeneous in each layer."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from lalp.arrays import Floats, largest, read_only
+from lalp.arrays import Floats, largest
 from lalp.criteria import Solid
 from lalp.errors import ModelError
 from lalp.optimize import Outcome, Solution, Solver
 from lalp.optimize.cones import ConeProgramme, Domain, Polygons, solve_cones
 from lalp.prisms.check import areas_of, check_strain_rate, check_stress, criteria_of
 from lalp.prisms.model import Prism
-from lalp.results import Result, Status, as_json
+from lalp.prisms.result import PrismResult
+from lalp.results import Status
 from lalp.schema.saved import saved_array, saved_part
 from lalp.verdict import ROUNDING, Evidence, judge
 
 DEFAULT_GAP = 1e-6
 TOLERANCE = 1e-8
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class PrismResult(Result):
-    """The fields are (layer, 3, 3), in the axes along, through the depth and across."""
-
-    model: Prism
-    stresses: Floats | None
-    strain_rates: Floats | None
-    powers: Floats | None  # resisted by each layer, per length
-
-    def __post_init__(self) -> None:
-        read_only(self)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {**super().to_dict(), **self._proof(), "powers": as_json(self.powers)}
-
-    def _proof(self) -> Any:
-        return {"stresses": as_json(self.stresses), "strain_rates": as_json(self.strain_rates)}
 
 
 def solve(model: Prism) -> PrismResult:

@@ -19,6 +19,8 @@ from lalp.schema import (
     require,
 )
 
+MAX_LAYERS = 1000
+
 Row = tuple[Number, Number, Number]
 
 
@@ -50,7 +52,7 @@ class Prism(Drawn, Model):
     width: Positive
     force: Number = -1.0  # at a factor of 1; positive in tension
     materials: Table[SolidMaterial]
-    layers: tuple[Layer, ...] = Field(min_length=1)
+    layers: tuple[Layer, ...] = Field(min_length=1, max_length=MAX_LAYERS)
     analysis: PrismAnalysis = Field(default_factory=PrismAnalysis)
 
     factors: ClassVar[tuple[str, ...]] = ("load",)

@@ -7,16 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lalp.arrays import Floats
+from lalp.arrays import Floats, plain
 from lalp.rheology.circuit import Circuit, Modes
 from lalp.rheology.network import Element, Network, fold, modulus
 
 SAME_TIME = 1e-10
 NO_AMPLITUDE = 1e-24  # of the greatest: a mode that the ends neither drive nor feel
-
-
-def _plain(values: Any) -> Any:
-    return values if np.ndim(values) else values.item()
 
 
 @dataclass(frozen=True)
@@ -33,13 +29,13 @@ class Creep:
         since = time.clip(min=0)
         delayed = -np.expm1(-since[..., None] / self.times) @ np.array(self.amplitudes)
         flow = self.fluidity * since if self.fluidity else 0.0
-        return _plain((self.instantaneous + flow + delayed) * (time >= 0))
+        return plain((self.instantaneous + flow + delayed) * (time >= 0))
 
     def transform(self, p: ArrayLike) -> Any:
         """Laplace-Carson's: p times Laplace's."""
         s = np.asarray(p) * 1.0
         delayed = (self.amplitudes / (1 + s[..., None] * self.times)).sum(axis=-1)
-        return _plain(self.instantaneous + delayed + (self.fluidity / s if self.fluidity else 0.0))
+        return plain(self.instantaneous + delayed + (self.fluidity / s if self.fluidity else 0.0))
 
 
 @dataclass(frozen=True)
@@ -54,14 +50,14 @@ class Relaxation:
     def __call__(self, t: ArrayLike) -> Any:
         time = np.asarray(t, dtype=float)
         decaying = np.exp(-time.clip(min=0)[..., None] / self.times) @ np.array(self.amplitudes)
-        return _plain((self.long_term + decaying) * (time >= 0))
+        return plain((self.long_term + decaying) * (time >= 0))
 
     def transform(self, p: ArrayLike) -> Any:
         """Laplace-Carson's: p times Laplace's."""
         s = np.asarray(p) * 1.0
         scaled = s[..., None] * self.times
         decaying = (self.amplitudes * scaled / (1 + scaled)).sum(axis=-1)
-        return _plain(self.long_term + self.impulse * s + decaying)
+        return plain(self.long_term + self.impulse * s + decaying)
 
 
 def transfer(network: Network, p: ArrayLike) -> Any:
@@ -74,7 +70,7 @@ def transfer(network: Network, p: ArrayLike) -> Any:
         return one.constant * (s if one.kind == "dashpot" else np.ones_like(s))
 
     moving = fold(network, of, lambda parts: 1 / sum(1 / part for part in parts))
-    return _plain(np.where(at_rest, modulus(network, dashpot=0.0), moving))
+    return plain(np.where(at_rest, modulus(network, dashpot=0.0), moving))
 
 
 def _terms(

@@ -88,7 +88,7 @@ def _generalised(E: list[float], eta: list[float], E_long: float | None = None) 
 
 
 # For each type: (the constants that it needs, those that it may have, its tree)
-_NAMED: dict[str, tuple[tuple[str, ...], tuple[str, ...], Callable[..., Group]]] = {
+NAMED: dict[str, tuple[tuple[str, ...], tuple[str, ...], Callable[..., Group]]] = {
     "maxwell": (("E", "eta"), (), _maxwell),
     "kelvin-voigt": (("E", "eta"), (), _kelvin),
     "standard-linear-solid": (
@@ -117,7 +117,7 @@ def _constant(value: object, *place: str | int) -> float:
 def _named(data: dict[str, Any]) -> Group:
     with within("type"):
         word = str(data["type"]).lower().replace("generalized", "generalised").replace(" ", "-")
-        needed, optional, build = _NAMED[keyword(word, *_NAMED)]
+        needed, optional, build = NAMED[keyword(word, *NAMED)]
     constants: dict[str, Any] = {}
     for key, value in data.items():
         if key not in ("type", *needed, *optional):
@@ -155,6 +155,8 @@ def _read(data: Any) -> Network:
         raise Fault("only an element has a name; remove this", "name")
     if not isinstance(data[kind], list) or not data[kind]:
         raise Fault("write a list of parts, such as [{ spring = 100 }, { dashpot = 5 }]", kind)
+    if len(data[kind]) > MOST_ELEMENTS:
+        raise Fault(f"there are {len(data[kind])} parts; the limit is {MOST_ELEMENTS}", kind)
     parts = []
     for index, item in enumerate(data[kind]):
         with within(kind, index):

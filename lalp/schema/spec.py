@@ -82,14 +82,18 @@ _EXPECTED = {
 }
 
 
+def _brief(value: object) -> str:
+    return f"{value[:30] if isinstance(value, list) else value!r:.60}"
+
+
 def _describe(detail: Mapping[str, Any]) -> tuple[str, tuple[str | int, ...]]:
-    place, context, found = detail["loc"], detail.get("ctx", {}), f"{detail['input']!r:.60}"
+    place, context, found = detail["loc"], detail.get("ctx", {}), _brief(detail["input"])
     if isinstance(fault := context.get("error"), Fault):
         return str(fault), (*place, *fault.place)
     if detail["type"] == "missing":
         return "this is missing; add it", place
     if detail["type"] == "too_long":
-        return f"{found} has too many items; give at most {context['max_length']}", place
+        return f"{found} has too many items; give at most {context['max_length']:,}", place
     if detail["type"] == "too_short":
         return f"too few items; give at least {context['min_length']}", place
     if expected := _EXPECTED.get(detail["type"]) or context.get("expected"):

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 
 from lalp.arrays import Floats, Ints, from_components, largest
 from lalp.frames.check import member_velocity
-from lalp.frames.combination import Mechanisms
 from lalp.frames.diagrams import Diagrams, M, N, V
 from lalp.frames.fields import Mechanism
 from lalp.frames.loading import Loading
+from lalp.frames.mechanisms import Mechanisms
 from lalp.frames.model import Frame
 from lalp.frames.result import FrameResult
 from lalp.frames.structure import Structure

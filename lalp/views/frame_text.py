@@ -1,6 +1,6 @@
 """Summaries of frame results."""
 
-from lalp.frames.combination import CriticalSection, Mechanisms
+from lalp.frames.mechanisms import CriticalSection, Mechanisms
 from lalp.frames.result import FrameResult
 from lalp.results import relative_gap
 from lalp.views.outcome import meaning, outcome_lines

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from lalp.arrays import Floats, largest, norm
-from lalp.fibres.crosscheck import Crosscheck
+from lalp.fibres.agreement import Crosscheck
 from lalp.fibres.result import FrameHistory
 from lalp.views.canvas import (
     FAINT,
@@ -112,13 +112,9 @@ def _plasticity(ax: Axes, result: FrameHistory) -> None:
     strokes(ax, np.split(points, np.flatnonzero(last)[:-1] + 1), INK, drawing.line_width * 0.5)
 
     is_path = bool(result.model.history.path)
-    clock = (
-        curve.time
-        if curve.time is not None
-        else np.arange(len(curve.factor))
-        if is_path
-        else curve.factor
-    )
+    word, clock = ("Step", np.arange(len(curve.factor))) if is_path else ("Factor", curve.factor)
+    if curve.time is not None:
+        word, clock = "Time", curve.time
     ahead = np.where(last[:, None], points, (points + np.roll(points, -1, axis=0)) / 2)
     behind = np.where(np.roll(last, 1)[:, None], points, np.roll(ahead, 1, axis=0))
     is_shape = np.array([kind.is_shape for kind in trace.mesh.members.kinds])[at.kind[rows]]
@@ -135,7 +131,6 @@ def _plasticity(ax: Axes, result: FrameHistory) -> None:
         zones.set_array(clock[first[first >= 0]])
         ax.add_collection(zones)
         if (spreads[:, 0, 0] & (first >= 0)).any():
-            word = "Time" if curve.time is not None else "Step" if is_path else "Factor"
             bar = ax.figure.colorbar(
                 zones, ax=ax, location="bottom", shrink=0.6, pad=0.01, aspect=30
             )

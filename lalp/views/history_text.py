@@ -1,7 +1,7 @@
 """Summaries of a frame's history, and of its comparison with the programmes."""
 
 from lalp.arrays import largest
-from lalp.fibres.crosscheck import Crosscheck, MomentCheck
+from lalp.fibres.agreement import Crosscheck, MomentCheck
 from lalp.fibres.result import FrameHistory
 from lalp.views.outcome import headline, meaning
 from lalp.views.text import Summary, Table, number

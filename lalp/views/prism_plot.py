@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lalp.arrays import Floats, largest
-from lalp.prisms.analysis import PrismResult
 from lalp.prisms.model import Prism
+from lalp.prisms.result import PrismResult
 from lalp.views.canvas import (
     FAINT,
     FORCE,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lalp.arrays import largest
-from lalp.prisms.analysis import PrismResult
+from lalp.prisms.result import PrismResult
 from lalp.results import Status
 from lalp.views.outcome import outcome_lines
 from lalp.views.text import Summary, Table, number

@@ -82,7 +82,7 @@ def design_text(design: Design) -> Summary:
         lines.append(f"Governing combination: {design.result.combination}")
     has_profiles = any(group.profile for group in design.groups)
     rows = [
-        [x.section, number(x.length), number(x.Mp, 7)]
+        [x.section, number(x.length), rounded_up(x.Mp)]
         + [x.profile or "", number(x.profile_Mp), number(x.area, 4)] * has_profiles
         for x in design.groups
     ]

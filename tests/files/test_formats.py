@@ -36,8 +36,12 @@ def test_the_schema_is_current_and_tells_good_models_from_bad():
     published = json.loads(FILE.read_text())
     assert published["$defs"].keys() == schema()["$defs"].keys()
     for name, table in schema()["$defs"].items():
-        assert published["$defs"][name]["properties"].keys() == table["properties"].keys()
+        assert set(published["$defs"][name].get("properties", ())) == set(
+            table.get("properties", ())
+        )
     validator = jsonschema.Draft202012Validator(published)
+    for network in ({"series": [{"sprung": 1}]}, {"type": "maxwell", "E": 1}):
+        assert not validator.is_valid({"kind": "rheology", "network": network})
     for name in lalp.examples():
         source = read_source(lalp.example(name))
         validator.validate(source)

@@ -119,6 +119,14 @@ def ring(count):
     return {"material": "m", "polygon": [arc] * count}
 
 
+LAYER = {"b": 1, "h": 1, "material": "m"}
+
+
+def changed(example, **keys):
+    model = lalp.load(lalp.example(example))
+    return type(model)(**model.to_dict() | keys)
+
+
 @pytest.mark.parametrize(
     ("make", "message"),
     [
@@ -132,6 +140,24 @@ def ring(count):
             "200,000",
         ),
         (lambda: lalp.Masonry(blocks=[0] * 200_001), "200,000"),
+        (lambda: lalp.Masonry(blocks=[{"polygon": [[0, 0]] * 20_001}]), "20,000"),
+        (
+            lambda: changed("arch", arches=[{"radius": 1, "thickness": 1, "blocks": 20_000}] * 11),
+            "200,000",
+        ),
+        (
+            lambda: changed("composite-beam", layers=[{"material": "m", "thickness": 1}] * 1001),
+            "1,000",
+        ),
+        (lambda: changed("portal", materials={"m": {"curve": [[1, 1]] * 1001}}), "1,000"),
+        (
+            lambda: changed(
+                "portal", sections={"s": {"shape": "layers", "layers": [LAYER] * 1001}}
+            ),
+            "1,000",
+        ),
+        (lambda: changed("portal", loads=[{"member": "m", "at": 1, "moment": 1}] * 1001), "1,000"),
+        (lambda: lalp.Rheology(network={"series": [{"spring": 1}] * 501}), "500"),
         (lambda: lalp.sweep(lalp.example("portal"), wind=range(10**9)), "1,000,000"),
         (
             lambda: lalp.sweep(lalp.example("portal"), wind=range(10**5), span=range(10**4)),

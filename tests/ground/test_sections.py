@@ -102,3 +102,31 @@ def test_a_lens_in_a_block_is_read_and_a_bare_hatch_is_refused(tmp_path):
     document.save()
     with pytest.raises(lalp.ModelError, match="a HATCH with no outline"):
         lalp.load(tmp_path / "m.toml")
+
+
+@pytest.mark.parametrize("version", ["R2000", "R2018"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+def test_a_drawing_saved_again_by_an_editor(tmp_path, version, encoding):
+    path, document = tmp_path / "site.dxf", ezdxf.new(version)
+    document.modelspace().add_lwpolyline(box(0, 0, 3, 2), close=True, dxfattribs={"layer": "séché"})
+    document.saveas(path)
+    text = path.read_text(document.output_encoding)
+    path.write_bytes(text.replace("\n", "  \r\n").encode(encoding))
+    keys = {"materials": {"séché": {"criterion": "tresca", "cohesion": 1}}, "dxf": str(path)}
+    if (version, encoding) == ("R2018", "cp1252"):
+        with pytest.raises(lalp.ModelError, match="is not UTF-8"):
+            lalp.Body(**keys)
+    else:
+        (region,) = lalp.Body(**keys).to_dict()["regions"]
+        assert (region["material"], shapely.Polygon(region["polygon"]).area) == ("séché", 6)
+
+
+def test_a_material_with_no_criterion_is_told_the_choices():
+    with pytest.raises(lalp.ModelError, match=r"m\.criterion: this is missing; use one of: mohr"):
+        lalp.Body(materials={"m": {"cohesion": 1}}, regions=[])
+
+
+@pytest.mark.parametrize("keys", [{"analysis": "strength"}, {"loads": 5}])
+def test_a_helper_refuses_a_key_of_the_wrong_kind(keys):
+    with pytest.raises(lalp.ModelError, match=next(iter(keys))):
+        lalp.footing(2, {"cohesion": 1}, **keys)
