@@ -217,5 +217,5 @@ def _bounds(
     lower = None
     if carried is not None:
         error = (4 * ROUNDING + _total(carried.residuals)) * turnover
-        lower = float(carried.factor - error - carried.slack / moved.live)
+        lower = float(carried.factor - error - carried.slack / moved.live) + 0.0
     return lower, float(upper) if math.isfinite(upper) else None, TOLERANCE * turnover

@@ -7,6 +7,7 @@ from typing import Any
 from lalp.errors import ModelError
 from lalp.frames import advice
 from lalp.frames.bounds import find_proof, with_governing_factor
+from lalp.frames.check import check_forces
 from lalp.frames.equilibrium import Equilibrium
 from lalp.frames.fields import Proof
 from lalp.frames.governing import governing, is_implied
@@ -19,13 +20,16 @@ from lalp.frames.structure import Structure
 from lalp.frames.verdict import Case, judge_case
 from lalp.optimize import Solver
 from lalp.results import Status
-from lalp.verdict import NEEDS_LIVE_LOAD
+from lalp.verdict import NEEDS_LIVE_LOAD, TOLERANCE
+
+
+def _solver(model: Frame) -> Solver:
+    name = model.analysis.solver
+    return replace(Solver.chosen(name or "highs", model.analysis.time_limit), is_default=not name)
 
 
 def solve(model: Frame) -> FrameResult:
-    options, structure = model.analysis, Structure.of(model)
-    solver = Solver.chosen(options.solver or "highs", options.time_limit)
-    solver = replace(solver, is_default=options.solver is None)
+    options, structure, solver = model.analysis, Structure.of(model), _solver(model)
     found = {}
     for name, factors in model.load_sets.items():
         loading = Loading.of(model, structure, factors)
@@ -40,6 +44,22 @@ def solve(model: Frame) -> FrameResult:
             equilibrium = Equilibrium.of(structure, loading)
             found[name] = loading, with_governing_factor(proof, equilibrium, min(reached), solver)
     return certify(model, structure, found)
+
+
+def stands_without_live_load(model: Frame) -> bool:
+    """Whether a checked field carries the dead load of every combination."""
+    structure, solver = Structure.of(model), _solver(model)
+    for factors in model.load_sets.values():
+        loading = Loading.of(model, structure, factors)
+        if not loading.magnitudes(1.0)[:, 0].any():
+            continue
+        found = with_governing_factor(Proof(), Equilibrium.of(structure, loading), 0.0, solver)
+        if found.at_governing is None:
+            return False
+        residuals = check_forces(structure, loading, found.at_governing).residuals
+        if not all(residual.value <= TOLERANCE for residual in residuals.values()):
+            return False
+    return True
 
 
 def restore(model: Frame, saved_proof: Any) -> FrameResult:

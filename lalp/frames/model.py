@@ -218,7 +218,10 @@ class Frame(Drawn, Model):
         if load.node is not None:
             require(load.node, self.nodes, "node", *place, "node")
         if load.self_weight and not heavy:
-            problem = "no member has weight; give a section's weight or a material's unit_weight"
+            problem = (
+                "no member has weight; give a section's weight (for a design, a guess will do),"
+                " or a shape whose material has unit_weight"
+            )
             raise Fault(problem, *place, "self_weight")
         if load.member is None:
             return

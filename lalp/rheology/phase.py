@@ -69,6 +69,12 @@ class Regime:
     def mode_strains(self) -> Floats:
         return np.asarray((self.incidence @ self.modes.shapes) * ~self.held[:, None])
 
+    @cached_property
+    def mobility(self) -> Floats:
+        """The most that a unit of stress in any element can add to the rate of each."""
+        strains = np.abs(self.mode_strains)
+        return np.asarray(strains @ ratio(strains.max(axis=0), self.modes.viscosity))
+
 
 @dataclass(frozen=True)
 class Phase:

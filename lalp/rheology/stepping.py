@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
 
-from lalp.arrays import Floats, Ints, largest
+from lalp.arrays import Floats, Ints, largest, ratio
 from lalp.errors import LalpError
 from lalp.rheology.circuit import Circuit
 from lalp.rheology.phase import Phase, Regime
@@ -61,14 +61,15 @@ class Stepper:
             regime = self._regime(self.slip, sudden=sudden)
             if switches > MOST_SWITCHES * len(self._sliders):
                 raise LalpError(
-                    f"at time {start + done * (not sudden):g} the sliders find no state"
+                    f"at time {start + done * (not sudden):g} the sliders find no state; the"
+                    " constants may be too far apart, so remove the parts that hardly matter"
                 )
             switches += 1
             if self.by_strain and slope and not regime.carried[-1]:
                 self._break_a_rigid_path(regime, np.sign(slope))
                 continue
             phase = Phase(regime, self.strain, self.stress, first + slope * done, slope)
-            lasts, slider, sense = self._next_event(phase, length - done, shuffle=switches > 10)
+            lasts, slider, sense = self._next_event(phase, length - done, switches)
             if lasts > 0:
                 yield Stretch(start + done * (not sudden), lasts, phase)
                 end = phase.at(np.array([lasts]))
@@ -98,7 +99,7 @@ class Stepper:
         self.slip[slider] = np.sign(taken[slider])
 
     def _next_event(
-        self, phase: Phase, length: float, *, shuffle: bool
+        self, phase: Phase, length: float, switches: int
     ) -> tuple[float, int | None, int]:
         """How long the phase lasts, the slider that ends it, and that slider's new sense."""
         if not len(self._sliders):
@@ -111,19 +112,19 @@ class Stepper:
         times = phase.grid(length, even=16, ratio=1.3)
         times = np.r_[0.0, times[1] * np.logspace(-8, -0.5, 16), times[1:]]
         values = phase.at(times)
-        strain, stress = largest(values.strain), largest(values.stress, self._peak)
-        # Rounding in a stress moves a dashpot, so it sets the least rate that means anything.
-        viscosity = self.circuit.viscosity[self.circuit.viscosity > 0].min(initial=np.inf)
-        rate = (
-            largest(values.rate)
-            + 1e-4 * stress / viscosity * (not phase.regime.sudden)
-            + 1e-4 * strain / length
-        )
+        # Switching to and fro at one instant shows that rounding is greater than was allowed for.
+        slack = 10 ** min(switches // (10 * len(self._sliders)), 6)
+        strain, stress = slack * largest(values.strain), slack * largest(values.stress, self._peak)
+        # The least rate that means anything: rounding in a stress moves a slider as far as the
+        # dashpots let it, and a little of the quickest element's rate leaks into the others.
+        rate = np.abs(values.rate[:, sliders]).max(axis=0) + 1e-4 * strain / length
+        rate += 1e-3 * stress * phase.regime.mobility[sliders]
 
         def excess(at: Floats) -> Floats:
             found = values if at is times else phase.at(at)
             beyond = (sense * found.stress[:, sliders] - self.circuit.threshold[sliders]) / stress
-            return np.where(slip == 0, beyond, -slip * found.rate[:, sliders] / (rate or 1.0))
+            leak = 1e-3 * np.abs(found.rate).max(axis=1, keepdims=True)
+            return np.where(slip == 0, beyond, -slip * ratio(found.rate[:, sliders], rate + leak))
 
         def of_one(column: int, time: float) -> float:
             return float(excess(np.array([time]))[0, column])
@@ -138,7 +139,9 @@ class Stepper:
         if first == np.inf:
             return length, None, 0
         tied = [column for time, column in events if time == first]
-        column = self._random.choice(tied) if shuffle else max(tied, key=lambda c: sampled[0, c])
+        column = (
+            self._random.choice(tied) if switches > 10 else max(tied, key=lambda c: sampled[0, c])
+        )
         return first, int(sliders[column]), int(sense[column])
 
 

@@ -16,7 +16,7 @@ from lalp.shakedown.fields import Proof
 from lalp.shakedown.problem import Problem
 from lalp.shakedown.programme import Melan
 from lalp.shakedown.result import ShakedownResult
-from lalp.verdict import Evidence, judge
+from lalp.verdict import NEEDS_LIVE_LOAD, Evidence, judge
 
 DEFAULT_GAP = 1e-6
 
@@ -58,6 +58,7 @@ def _certify(model: Frame, problem: Problem, proof: Proof) -> ShakedownResult:
     if verdict.status is Status.FAILS_UNDER_DEAD_LOAD:
         verdict = replace(verdict, message="The frame collapses under its dead load alone.")
     warnings = list(advice.about_model(model, problem.structure, stable=False))
+    warnings += [NEEDS_LIVE_LOAD] * (proof.needs_live_load and verdict.has_forces)
     if np.isfinite(problem.elastic_range).any():
         warnings.append(
             "Shaped sections are taken as hinges, with the range of the moment kept within what"

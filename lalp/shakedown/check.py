@@ -127,7 +127,8 @@ class Checked:
         points = self._control_points(steady)
         points[0] = 0.0
         used = np.where(np.isfinite(self._limits())[:, :, None], self._demand(points, 1.0), 0.0)
-        return {"yield": Residual(float(used.max()) / (largest(points) or 1.0), "a member")}
+        size = largest(self.extremes(points[1:])) or 1.0
+        return {"yield": Residual(float(used.max()) / size, "a member")}
 
     def melan(self, factor: float, start: Floats) -> tuple[Carried, Diagrams]:
         """The excess is convex, so over a stretch it is at most that at its control points."""

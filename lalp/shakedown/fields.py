@@ -36,6 +36,7 @@ class Proof:
     movement: Floats | None = None  # (node, 3), in one cycle
     dead_load_only: bool = False  # the increments are a mechanism for the dead load alone
     stopped: str = ""
+    needs_live_load: bool = False
 
     def __post_init__(self) -> None:
         read_only(self)
@@ -66,4 +67,5 @@ class Proof:
             None if table is None else saved_array(data, "movement", nodes, 3),
             bool(saved_part(data, "dead_load_only", bool)),
             saved_part(data, "stopped", str) or "",
+            bool(saved_part(data, "needs_live_load", bool)),
         )

@@ -70,7 +70,8 @@ class Melan:
             self._swing(swing, swing.fraction[:, None]),
         ]
         live = np.vstack(demands)[:, 0]
-        live[np.abs(live) < 1e-12 * largest(self._varying)] = 0.0
+        sizes = np.abs(self.problem.ranges).max(axis=1).reshape(-1, 1, 1, 1)
+        live[np.abs(live) < 1e-12 * largest(sizes * self._varying)] = 0.0
         return Programme(
             self.whole.matrix,
             self.whole.loads * [1, 0],
@@ -110,6 +111,10 @@ class Melan:
             if not passed.any():
                 break
             gauges = gauges.joined(worst.take(passed))
+        if factor > 0 and (self.problem.ranges.prod(axis=1) > 0).any():  # some load is never off
+            alone = solve_static(programme.scaled(1.0, 0.0, 1.0), solver, Goal.DEAD_LOAD)
+            falls = alone.outcome is Outcome.OPTIMAL and not alone.carries_dead_load
+            proof = replace(proof, needs_live_load=falls)
         return replace(proof, factor=factor, steady=self.whole.start_forces(found.stress, dead))
 
     def _with_cycle(self, proof: Proof, gauges: Gauges, swing: Gauges, found: Solution) -> Proof:

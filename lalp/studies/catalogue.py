@@ -1,10 +1,11 @@
 """Choose the lightest profiles that carry the loads, by a local search of the catalogue."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from lalp.frames.analysis import solve
+from lalp.errors import listing
+from lalp.frames.analysis import solve, stands_without_live_load
 from lalp.frames.model import Frame
 from lalp.frames.profiles import catalogue
 from lalp.frames.result import FrameResult
@@ -28,10 +29,15 @@ class Group:
     area: float | None = None
 
 
-def carries(result: FrameResult, target: float) -> bool:
+def _reaches(result: FrameResult, target: float) -> bool:
     return result.status is Status.NO_COLLAPSE or (
         result.lower is not None and result.lower >= target
     )
+
+
+def carries(result: FrameResult, target: float) -> bool:
+    """Every factor from zero to the target: the factors that are carried need not start at zero."""
+    return _reaches(result, target) and stands_without_live_load(result.model)
 
 
 def with_sections(model: Frame, sections: Mapping[str, Any]) -> Frame:
@@ -48,7 +54,40 @@ class Catalogue:
         if not model.design.material and len(model.materials) != 1:
             raise Fault("this is missing; name the profiles' material", "material")
         self.choices = [self._choices(group) for group in groups]
+        self._refuse_what_a_profile_would_lose()
         self._results: dict[tuple[int, ...], FrameResult] = {}
+
+    def _refuse_what_a_profile_would_lose(self) -> None:
+        model = self.model
+        for name in (group.section for group in self.groups):
+            if limits := sorted(k for k in model.sections[name].model_fields_set if "Np" in k):
+                raise Fault(
+                    f"a profile has its own axial strength, so {limits[0]} of '{name}' would be"
+                    " lost; remove that, or leave the section out of sections",
+                    "profiles",
+                )
+            if model.section_properties(name).weight and not self._has_weight:
+                raise Fault(
+                    f"'{name}' has weight, but its profile would have none; give the material"
+                    f" '{self.material}' a unit_weight",
+                    "profiles",
+                )
+
+    @property
+    def _has_weight(self) -> bool:
+        return bool(self.model.materials[self.material].unit_weight)
+
+    def _interacts(self, name: str) -> bool:
+        return bool(getattr(self.model.sections[name], "interaction", True))
+
+    def warnings(self) -> Iterator[str]:
+        names = [group.section for group in self.groups]
+        if not self._has_weight:
+            yield f"The profiles' own weight is left out: '{self.material}' has no unit_weight."
+        if weighed := [x for x in names if "weight" in self.model.sections[x].model_fields_set]:
+            yield f"The weight given to {listing(weighed)} is replaced by the profile's own."
+        if not (self.model.analysis.interaction and all(map(self._interacts, names))):
+            yield "With interaction = false, axial force does not lower the profiles' moments."
 
     def _choices(self, group: Group) -> list[Group]:
         model, choices = self.model, list[Group]()
@@ -74,6 +113,7 @@ class Catalogue:
         if picks not in self._results:
             sections = {
                 x.section: {"profile": x.profile, "material": self.material}
+                | ({} if self._interacts(x.section) else {"interaction": False})
                 for x in self._picked(picks)
             }
             model = with_sections(self.model, sections)
@@ -92,6 +132,10 @@ class Catalogue:
 
     def _stronger(self, picks: tuple[int, ...]) -> tuple[int, ...] | None:
         """One size up in the group whose hinges gain most for the steel."""
+        if _reaches(self._result(picks), self.model.design.target):  # so the dead load is too great
+            pairs = zip(picks, self.choices, strict=True)
+            larger = tuple(min(pick + 1, len(choices) - 1) for pick, choices in pairs)
+            return None if larger == picks else larger
         work = dict.fromkeys(self.model.sections, 0.0)
         span = Structure.of(self.model).span
         for hinge in (hinge for hinge in self._result(picks).hinges if not hinge.in_joint):

@@ -1,13 +1,14 @@
 """Plastic design of a frame: the moments of least weight, and then profiles from the catalogue."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from lalp.errors import ModelError
+from lalp.errors import ModelError, listing
 from lalp.frames.analysis import solve
 from lalp.frames.model import Frame
 from lalp.frames.result import FrameResult
+from lalp.frames.shapes import Shape
 from lalp.frames.structure import Structure
 from lalp.optimize import Solver
 from lalp.results import Result, Shown, as_json
@@ -25,14 +26,11 @@ class Design(Shown):
     """`model` is the frame as designed, and `result` is its own collapse analysis."""
 
     model: Frame
+    status: str  # "confirmed" or "not-confirmed"
     target: float
     groups: tuple[Group, ...]
     result: FrameResult
     warnings: tuple[str, ...]
-
-    @property
-    def status(self) -> str:
-        return "confirmed" if carries(self.result, self.target) else "not-confirmed"
 
     @property
     def moments(self) -> dict[str, float]:
@@ -103,12 +101,14 @@ def design(model: Frame) -> Design:
     ]
     if options.profiles:
         try:
-            groups, result = Catalogue(model, groups).lightest()
+            catalogue = Catalogue(model, groups)
+            groups, result = catalogue.lightest()
         except Fault as fault:
             raise model_error(fault, "design") from None
-    elif any(model.section_properties(name).weight for name in names):
-        warnings.append("The members' own weight is that of the sections as given.")
-    if not carries(result, options.target):
+        warnings += catalogue.warnings()
+    else:
+        warnings += _about_moments(model, names)
+    if not (is_carried := carries(result, options.target)):
         cause = (
             "the heaviest profiles are too weak"
             if options.profiles
@@ -117,8 +117,19 @@ def design(model: Frame) -> Design:
         warnings.append(f"The design does not reach the target. It may be that {cause}.")
     return Design(
         model=result.model,
+        status="confirmed" if is_carried else "not-confirmed",
         target=options.target,
         groups=tuple(groups),
         result=result,
         warnings=(*warnings, *result.warnings),
     )
+
+
+def _about_moments(model: Frame, names: list[str]) -> Iterator[str]:
+    if any(model.section_properties(name).weight for name in names):
+        yield "The members' own weight is that of the sections as given."
+    if shaped := [name for name in names if isinstance(model.sections[name], Shape)]:
+        yield (
+            f"A plastic moment takes the place of the shape of {listing(shaped)}, so axial force"
+            " there has no limit and lowers no moment. Give profiles to design for both."
+        )

@@ -7,9 +7,10 @@ solved and checked, never interpolated.
 
 import logging
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
+from numbers import Real
 from typing import Any, NamedTuple
 
 from lalp.errors import ModelError, suggestion
@@ -21,7 +22,9 @@ from lalp.schema.spec import model_error
 from lalp.studies.family import Family
 
 RESOLUTION = 1e-9  # of the range, and of the target
+OPTIMISED = 1e-4  # how far apart two equal upper bounds from trial blocks may come out
 MOST_TRIALS = 60  # for each bound
+PROBES = 3  # inside the range, before the target is called out of it
 
 progress = logging.getLogger("lalp.progress")
 
@@ -47,6 +50,7 @@ class Finding(Shown):
     trials: tuple[Trial, ...]
     result: Result | None  # at `value`
     warnings: tuple[str, ...]
+    _is_steady: bool
 
     @property
     def value(self) -> float | None:
@@ -98,6 +102,11 @@ class _Search:
             progress.info(f"{self.name} = {value:.8g}: {found.status}")
         return _proved(self.results[value])
 
+    def probe(self) -> None:
+        """Solve in the widest stretch with no trial, where a peak or a trough could hide."""
+        low, high = max(pairwise(sorted(self.results)), key=lambda pair: pair[1] - pair[0])
+        self.bounds((low + high) / 2)
+
     def crossing(self, margin: Callable[[float], float], good: float, bad: float) -> float:
         """The value nearest to `bad` whose margin is not negative. `good` has such a margin."""
         span = abs(good - bad)
@@ -123,23 +132,21 @@ class _Search:
         return good
 
 
+def _number(value: Any) -> float:
+    return number(float(value) if isinstance(value, Real) else value, {})
+
+
 def _question(parameters: dict[str, Any], target: Any) -> tuple[str, tuple[float, float], float]:
     ranged = [name for name, value in parameters.items() if isinstance(value, list | tuple)]
     if len(ranged) != 1 or len(parameters[ranged[0]]) != 2:
         raise ModelError("give one parameter a range, such as N0=0:200, or N0=(0, 200) in Python")
     try:
         with within(ranged[0]):
-            low, high = sorted(
-                number(x if isinstance(x, str) else float(x), {}) for x in parameters[ranged[0]]
-            )
+            low, high = sorted(map(_number, parameters[ranged[0]]))
             if low == high:
                 raise Fault("the range is empty; give two different values")
         with within("target"):
-            return (
-                ranged[0],
-                (low, high),
-                number(target if isinstance(target, str) else float(target), {}),
-            )
+            return ranged[0], (low, high), _number(target)
     except Fault as fault:
         raise model_error(fault) from None
 
@@ -175,7 +182,14 @@ def find(family: Family, parameters: dict[str, Any], target: float) -> Finding:
         if reaches(strong) >= 0:
             sufficient = weak if reaches(weak) >= 0 else search.crossing(reaches, strong, weak)
     value = necessary if sufficient is None else sufficient
+    for _ in range(PROBES if value is None else 1):
+        search.probe()
     results = dict(sorted(search.results.items()))
+    is_steady = _is_steady(list(results.values())[:: 1 if increasing else -1])
+    doubt = (
+        f"The factor does not change steadily with {name}, so values that were not solved may"
+        " reach the target or miss it. Sweep it, or narrow the range."
+    )
     result = None if value is None else results[value]
     return Finding(
         model=(result or results[span[0]]).model,
@@ -183,20 +197,25 @@ def find(family: Family, parameters: dict[str, Any], target: float) -> Finding:
         target=target,
         status="out-of-range" if value is None else "found",
         increasing=increasing,
-        necessary=necessary,
+        necessary=necessary if is_steady or sufficient is None else None,
         sufficient=sufficient,
         trials=tuple(
             Trial(x, one.lower, one.upper, one.status.value) for x, one in results.items()
         ),
         result=result,
-        warnings=(*_doubts(name, results, increasing), *(result.warnings if result else ())),
+        warnings=(*[doubt] * (not is_steady), *(result.warnings if result else ())),
+        _is_steady=is_steady,
     )
 
 
-def _doubts(name: str, results: dict[float, Result], increasing: bool) -> Iterator[str]:
-    bounds = [_proved(result) for result in results.values()][:: 1 if increasing else -1]
-    if any(after[1] < before[0] - 1e-9 * abs(before[0]) for before, after in pairwise(bounds)):
-        yield (
-            f"The factor does not change steadily with {name}, so other values may reach the target"
-            " too, and none is surely necessary. Sweep it to see."
-        )
+def _is_steady(results: list[Result]) -> bool:
+    """Whether no factor is seen to be below an earlier one."""
+    best = -math.inf
+    for result in results:
+        lower, upper = _proved(result)
+        if result.model.analysis.method == "blocks" and result.lower is None and upper < math.inf:
+            lower = upper - OPTIMISED * abs(upper)
+        if upper < best * (1 - math.copysign(1e-9, best)):
+            return False
+        best = max(best, lower)
+    return True

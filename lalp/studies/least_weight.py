@@ -14,6 +14,7 @@ from lalp.frames.loading import Loading
 from lalp.frames.model import Frame
 from lalp.frames.structure import Structure
 from lalp.optimize import Outcome, Programme, Solver, solve_static
+from lalp.optimize.programme import DEAD
 
 MOST_ROUNDS = 60
 EXCESS = 1e-9
@@ -38,6 +39,12 @@ def least_moments(model: Frame, names: list[str], factor: float, solver: Solver)
     lengths = np.bincount(group[group >= 0], structure.length[group >= 0], len(names))
     cases = [
         Equilibrium.of(structure, Loading.of(model, structure, x)) for x in model.load_sets.values()
+    ]
+    # Live loads may relieve dead ones, so the frame must stand without them too.
+    cases += [
+        replace(x, loads=x.loads * [1, 0], free=x.free * [[1], [0]])
+        for x in cases
+        if x.loads[:, DEAD].any() or x.free[:, :, DEAD].any()
     ]
     gauges = [Gauges.first(structure, case.loading.pieces) for case in cases]
     size = (

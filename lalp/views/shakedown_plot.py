@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from lalp.errors import listing
 from lalp.frames.diagrams import M, N
 from lalp.frames.fields import Mechanism
 from lalp.shakedown.check import jumps_of
@@ -31,6 +32,7 @@ def result_plot(
     for view, axis in zip(views, axes, strict=True):
         if view == "model":
             draw_model(axis, drawing, problem.whole)
+            axis.set_label(f"Loads at a factor of 1\n({_ranges(result)})")
         elif view == "residual":
             component, name = (N, "axial force") if structure.is_bar.all() else (M, "moment")
             draw_diagram(axis, drawing, result._residual_diagrams, component, f"Residual {name}")
@@ -44,3 +46,9 @@ def result_plot(
             )
     finish(axes, drawing)
     return figure
+
+
+def _ranges(result: ShakedownResult) -> str:
+    given = [f"{k}: {a:g} to {b:g}" for k, (a, b) in result.ranges.items() if (a, b) != (0, 1)]
+    others = ["others: 0 to 1"] * (len(given) < len(result.ranges))
+    return f"times {listing(given + others, most=3)}" if given else "live ones come and go"

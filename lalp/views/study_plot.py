@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from lalp.arrays import Bools, Floats
-from lalp.errors import ModelError, suggestion
+from lalp.errors import ModelError, listing, suggestion
 from lalp.studies.design import Design
 from lalp.studies.find import Finding
 from lalp.studies.table import Sweep
@@ -20,6 +20,7 @@ from lalp.views.charts import SERIES, chart, legend
 from lalp.views.frame_plot import result_plot
 from lalp.views.outcome import factor_name
 from lalp.views.study_text import cell
+from lalp.views.text import rounded_up
 
 MOST_PANELS, MOST_CURVES, MOST_NAMED = 12, 8, 30
 PANEL = np.array([1.0, 0.75])
@@ -159,4 +160,10 @@ def finding_plot(found: Finding, ax: Any = None) -> Figure:
 
 
 def design_plot(design: Design, ax: Any = None, show: str | Sequence[str] | None = None) -> Figure:
-    return result_plot(design.result, ax, show)
+    figure = result_plot(design.result, ax, show)
+    if ax is None:
+        chosen = (
+            f"{x.section}: {x.profile or f'Mp = {rounded_up(x.Mp, 4)}'}" for x in design.groups
+        )
+        figure.suptitle(f"{figure.get_suptitle()}\n{literal(listing(chosen, most=5))}", fontsize=11)
+    return figure

@@ -42,7 +42,7 @@ def finding_text(found: Finding) -> Summary:
     name, lines = found.parameter, [f"Target  a factor of {found.target:g}. {meaning(found.model)}"]
     # Each value is rounded to the side on which what is said of it stays true.
     safe, unsafe = (rounded_up, rounded_down) if found.increasing else (rounded_down, rounded_up)
-    sign = ">=" if found.increasing else "<="
+    sign = (">=" if found.increasing else "<=") if found._is_steady else "="
     if found.necessary is not None:
         only = "" if found.sufficient is not None else " only"
         lines.append(
@@ -55,7 +55,8 @@ def finding_text(found: Finding) -> Summary:
         why = "no value in the range is proved enough" if has_lower else "there is no lower bound"
         lines.append(f"        It may not be sufficient: {why}.")
     if found.value is None:
-        lines.append("        The target is out of range. At the ends:")
+        why = "is out of range" if found._is_steady else "is not between the factors of the ends"
+        lines.append(f"        The target {why}. At the ends:")
         for end in found.ends:
             bounds = (
                 bracket(end.lower, end.upper, None)

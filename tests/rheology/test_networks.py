@@ -166,3 +166,22 @@ def test_results_print_plot_export_and_pickle(name, tmp_path):
     assert np.loadtxt(tmp_path / "out.csv", delimiter=",", skiprows=1)[:, 2] == approx(found.strain)
     with pytest.raises(lalp.ModelError, match="use lalp history"):
         lalp.solve(found.model)
+
+
+@pytest.mark.parametrize("viscosity", [1e-6, 1e-9, 1e-12])
+def test_a_slow_slider_sticks_again_beside_a_quick_dashpot(viscosity):
+    network = series(parallel(spring(1), dashpot(viscosity)), parallel(slider(1), dashpot(1e3)))
+    stress = [(0, 0), (1000, 1.01), (2000, 1.01), (2000, 0.9), (5000, 0.9)]
+    found = lalp.history(lalp.Rheology(network=network, history={"stress": stress}))
+    assert found.elements["slider 1"].strain[-1] == approx(0.01 + 0.01**2 / 2.02, rel=1e-9)
+
+
+def test_a_stiff_part_turns_back_beside_a_very_soft_one():
+    """The stiff spring's strain is a small difference of great displacements."""
+    network = series(
+        spring(1e-3), parallel(spring(1e5), slider(1)), parallel(slider(2), dashpot(0.01))
+    )
+    stress = [(0, 0), (3, 4), (6, 0)]
+    found = lalp.history(lalp.Rheology(network=network, history={"stress": stress}))
+    assert found.elements["slider 1"].strain[-1] == approx(1e-5, rel=1e-5)
+    assert found.elements["slider 2"].strain[-1] == approx(300, rel=1e-7)

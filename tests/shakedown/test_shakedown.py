@@ -146,3 +146,20 @@ def test_a_changed_field_fails_the_check(tmp_path, key, finding):
     content["proof"][key] = np.multiply(content["proof"][key], 1.001).tolist()
     file.write_text(json.dumps(content | {"sha256": digest(content)}))
     assert finding in " ".join(lalp.verify(file).failures)
+
+
+def cantilever(loads, ranges):
+    return beam("fixed", None, loads, 1, section={"Mp": 1, "EI": 1}, ranges=ranges)
+
+
+def test_a_frame_that_its_live_load_holds_up_says_so(tmp_path):
+    loads = [{"at": 1, "force": [0, -3], "dead": True}, {"at": 1, "force": [0, 1], "case": "q"}]
+    result = shakedown(cantilever(loads, {"q": [0.9, 1]}))
+    assert_exact(result, 4)
+    result.save(tmp_path / "r.json")
+    assert "dead load alone" in lalp.load_result(tmp_path / "r.json").warnings[0]
+
+
+def test_the_size_of_a_range_is_no_matter():
+    loads = [{"at": 1, "force": [0, -1], "case": "q"}]
+    assert_exact(shakedown(cantilever(loads, {"q": [1e-14, 2e-14]})), 0.5e14)

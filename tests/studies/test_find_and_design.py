@@ -90,3 +90,59 @@ def test_profiles_are_the_lightest_that_a_new_analysis_confirms():
 def test_a_mechanism_cannot_be_designed():
     with pytest.raises(lalp.ModelError, match="no plastic moments are enough"):
         lalp.design(beam("pinned", None, [{"distributed": [0, -1]}]))
+
+
+def simple_beam(loads, section=None, **material):
+    keys = {"materials": {"S235": {"yield_stress": 235e3, **material}}, "length_unit": "m"}
+    return beam("pinned", "roller", loads, section=section or {"Mp": 1}, **keys)
+
+
+@pytest.mark.parametrize("profiles", [None, "IPE"])
+def test_a_design_stands_without_the_live_load_that_relieves_it(profiles):
+    loads = [{"distributed": [0, -10], "dead": True}, {"distributed": [0, 4]}]
+    design = lalp.design(simple_beam(loads), profiles=profiles)
+    (group,) = design.groups
+    assert design.status == "confirmed" and group.Mp == approx(10 * 10**2 / 8)
+    assert group.profile == (profiles and "IPE300")
+
+
+def test_a_profile_grows_until_it_carries_its_own_weight_too():
+    """IPE300 has Mp = 147.7, and its weight adds 5.3 to the dead load's 146.25."""
+    loads = [{"distributed": [0, -11.7], "dead": True}, {"distributed": [0, 4]}]
+    design = lalp.design(simple_beam(loads, unit_weight=78.5), profiles="IPE")
+    assert (design.status, design.groups[0].profile) == ("confirmed", "IPE330")
+
+
+@pytest.mark.parametrize("given", ["weight", "Np_compression"])
+def test_a_profile_does_not_silently_drop_what_a_section_was_given(given):
+    model = simple_beam([{"distributed": [0, -4]}], {"Mp": 1, given: 2})
+    with pytest.raises(lalp.ModelError, match=given):
+        lalp.design(model, profiles="IPE")
+
+
+def test_a_design_says_what_it_leaves_out():
+    model = simple_beam([{"distributed": [0, -4]}], {"profile": "IPE100", "material": "S235"})
+    assert "axial force there has no limit" in " ".join(lalp.design(model).warnings)
+    said = " ".join(lalp.design(model, profiles="IPE", interaction=False).warnings)
+    assert "own weight is left out" in said and "interaction = false" in said
+
+
+def moving_load(a):
+    return beam("pinned", "roller", [{"at": a, "force": [0, -10]}], section={"Mp": 10})
+
+
+def test_a_trough_between_two_safe_ends_is_noticed():
+    found = lalp.find(moving_load, a=(0.5, 9), target=1)
+    assert found.status == "out-of-range" and "steadily" in found.warnings[0]
+
+
+def test_an_unsteady_factor_proves_only_the_value_that_was_solved():
+    found = lalp.find(moving_load, a=(0.2, 9), target=2)
+    assert found.sufficient == approx(5 - 20**0.5) and found.necessary is None
+    assert "a = 0.5278" in repr(found)
+
+
+@pytest.mark.parametrize("keys", [{"a": (1, None)}, {"a": (1, 2), "target": [1, 2]}])
+def test_a_range_or_a_target_that_is_no_number(keys):
+    with pytest.raises(lalp.ModelError, match="not a number"):
+        lalp.find(moving_load, **keys)
