@@ -12,6 +12,7 @@ from lalp.cli import options as opt
 from lalp.cli.app import app
 from lalp.cli.output import Outputs, complain, print_json, showing_progress
 from lalp.files.models import naming_file, read_source
+from lalp.files.text import refuse_other_formats
 from lalp.views.text import printable
 
 if TYPE_CHECKING:
@@ -130,6 +131,8 @@ def history(
     """Follow a loading history, event by event."""
     model = opt.load_model(path, settings, factor=factor, time_limit=time_limit)
     outputs = Outputs([path], as_json, quiet, plot, report, others=[out])
+    if out is not None:
+        refuse_other_formats(out, "csv")
     with showing_progress(quiet=quiet), naming_file(path):
         result = lalp.history(model, **opt.given(combination=combination, p_delta=p_delta or None))
     if out is not None:

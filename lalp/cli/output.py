@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from lalp.errors import LalpError
+from lalp.files.text import refuse_other_formats
 from lalp.views import summarise
 from lalp.views.text import bracket, gap_text, printable
 
@@ -43,6 +44,8 @@ class Outputs:
                 cause = "it is a folder" if path.is_dir() else "its folder does not exist"
                 raise LalpError(f"{path}: cannot write the file: {cause}; choose another path")
             taken.append(path.resolve())
+        if self.report:
+            refuse_other_formats(self.report, "html")
         if self.plot or self.report:
             import matplotlib
 

@@ -43,15 +43,10 @@ def about_result(
         and verdict.upper is not None
         and (reached := list(_supports_reached(model, kinematic)))
     ):
-        remedy = (
-            "bedrock = true, or distant = false on a support"
-            if model.section
-            else "distant = false"
-        )
         yield (
             f"The mechanism reaches {listing(reached)}. If that stands in for distant ground, the"
             f" true factor may be below the lower bound: enlarge the body. If it is real,"
-            f" set {remedy}."
+            " set distant = false on that support, or bedrock = true in [section] or [dxf]."
         )
 
 

@@ -65,6 +65,9 @@ def _attempt(
 
 def unlimited_field(lower: LowerBound, solver: Solver, gap: float) -> Static | None:
     """A checked field that carries the live loads with no strength at all, if there is one."""
+    if not lower.loads[:, LIVE].any():  # a solver would return rounding, which balances nothing
+        found = Static(lower.no_stress(lower.units.factor), unlimited=True)
+        return found if found.passes else None
     polygons = Polygons(inscribed=True, error=POLYGON_ERROR_PER_GAP * gap)
     ray = solve_cones(
         lower.programme.for_unlimited_load(), _careful(solver), Goal.DEAD_LOAD, polygons

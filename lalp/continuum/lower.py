@@ -132,10 +132,10 @@ class LowerBound:
             field, margin=self._margin(solution, field) * per_multiplier if dead else 0.0
         )
 
-    def no_stress(self) -> Stresses:
+    def no_stress(self, factor: float | None = None) -> Stresses:
         equations, unknowns = self.equilibrium.shape
         nothing = Solution(Outcome.OPTIMAL, np.zeros(2), np.zeros(unknowns), np.zeros(equations))
-        return self.field(nothing)
+        return self.field(nothing, factor)
 
     def _margin(self, solution: Solution, field: Stresses) -> float:
         """What the slack is worth on the programme's own multipliers, many times over.

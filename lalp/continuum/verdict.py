@@ -179,8 +179,8 @@ def _why_no_collapse(layout: Layout) -> str:
     ]
     if not largest(*loads):
         return (
-            "The body stands, and has no live load for the factor to multiply. Add a load, or give"
-            ' unit weights and use factor = "gravity".'
+            "The body stands, and has no live load for the factor to multiply. Add a load; or in"
+            ' [analysis], set factor = "strength" for a factor of safety, or "gravity".'
         )
     if layout.locked_footings:
         return "The factor has no limit. A footing is held fast by a support that it touches."

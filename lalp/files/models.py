@@ -12,6 +12,10 @@ from lalp.errors import ModelError
 from lalp.files.text import read_text
 
 MAX_MODEL_BYTES = 64 * 2**20
+_TOML_REMEDIES = {
+    "Cannot declare": "head each item of a list with two brackets, as in [[loads]]",
+    "Invalid value": "put words and arithmetic in quotes, and true or false in lower case",
+}
 
 
 @contextmanager
@@ -25,6 +29,8 @@ def naming_file(path: str | os.PathLike[str]) -> Iterator[None]:
 
 
 def read_source(path: str | os.PathLike[str]) -> dict[str, Any]:
+    if Path(path).suffix.lower() == ".dxf":
+        raise ModelError('a drawing is not a whole model; name it in one, as dxf = "site.dxf"')
     text = read_text(path, MAX_MODEL_BYTES)
     if Path(path).suffix.lower() == ".json" or text.lstrip().startswith("{"):
         source = parse_json(text)
@@ -34,7 +40,10 @@ def read_source(path: str | os.PathLike[str]) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise ModelError(f"not valid TOML: {error}; correct that line") from None
+        remedies = (remedy for words, remedy in _TOML_REMEDIES.items() if words in str(error))
+        raise ModelError(
+            f"not valid TOML: {error}; {next(remedies, 'correct that line')}"
+        ) from None
 
 
 def parse_json(text: str) -> dict[str, Any]:

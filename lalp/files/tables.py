@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from lalp.errors import ModelError
-from lalp.files.text import read_text, replacing
+from lalp.files.text import read_text, refuse_other_formats, replacing
 
 MAX_TABLE_BYTES = 64 * 2**20
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
@@ -130,6 +130,7 @@ def _cell(value: object) -> object:
 def write_csv(
     path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Iterable[object]]
 ) -> None:
+    refuse_other_formats(path, "csv")
     with (
         replacing(path) as draft,
         draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file,

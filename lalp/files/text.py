@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_TEXT = (".pdf", ".doc", ".docx", ".odt", ".xls", ".xlsx", ".ods", ".png", ".jpg", ".svg")
 # Code pages agree on numbers and keywords, so a wrong guess can spoil only names. Other scripts
 # give long runs of high bytes.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|^\xef\xbb\xbf")
@@ -46,6 +47,12 @@ def read_text(path: str | os.PathLike[str], most_bytes: int) -> str:
     if "\0" in text:
         raise ModelError("this is not text; export it as UTF-8 text")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def refuse_other_formats(path: str | os.PathLike[str], written: str) -> None:
+    """Text under the name of an office file or a picture would not open."""
+    if (suffix := Path(path).suffix.lower()) in _NOT_TEXT:
+        raise LalpError(f"{os.fspath(path)}: this cannot be written as {suffix}; use .{written}")
 
 
 @contextmanager

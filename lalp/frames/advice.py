@@ -8,12 +8,13 @@ from scipy.spatial import KDTree
 from lalp.errors import listing
 from lalp.frames.freedom import free_motions
 from lalp.frames.model import Frame
-from lalp.frames.shapes import Shape
+from lalp.frames.shapes import Profile, Shape
 from lalp.frames.structure import Structure
 from lalp.frames.verdict import Case
 
 SLIGHT_LEAN = 0.1  # radians
 GREAT_AXIAL_FORCE = 30  # times the sum of the loads
+MOST_SLENDER = 1000  # a typical length over the depth of a profile
 NEAR = 1e-6  # of the span
 MOST_NODE_MEMBER_PAIRS = 200_000
 
@@ -41,12 +42,27 @@ def about_model(model: Frame, structure: Structure, *, stable: bool) -> Iterator
             yield f"No combination applies these load cases: {listing(left_out)}."
     sections = [model.sections[name] for name in {m.section for m in model.members.values()}]
     shapes = [section for section in sections if isinstance(section, Shape)]
+    yield from _out_of_scale(model, structure)
     materials = {part.material for shape in shapes for part in shape.parts(model.length_unit)}
     if hardening := sorted(name for name in materials if model.materials[name].hardens):
         yield (
             f"The strength of {listing(hardening)} is taken at the end of its curve, which may"
             " need large strains."
         )
+
+
+def _out_of_scale(model: Frame, structure: Structure) -> Iterator[str]:
+    for name in dict.fromkeys(member.section for member in model.members.values()):
+        if isinstance(section := model.sections[name], Shape):
+            strips = [part.strip for part in section.parts(model.length_unit)]
+            depth = max(x.top for x in strips) - min(x.bottom for x in strips)
+            is_thread = isinstance(section, Profile) and structure.span > MOST_SLENDER * depth
+            if depth > structure.extent or is_thread:
+                yield (
+                    f"Section '{name}' is {depth:g} deep, and the whole frame is"
+                    f" {structure.extent:g} across. Check the units of length."
+                )
+                return
 
 
 def _nodes_passed_by(structure: Structure) -> list[str]:

@@ -106,7 +106,9 @@ def _what_moves(structure: Structure, mechanism: Mechanism, moving: KinematicChe
         names = listing(structure.member_names[member] for member in np.unique(jumps.member))
         parts.append(f"there is no strength against it in {names}")
     remedy = "Add a support or a member, or remove a release."
-    if len(jumps):
+    if not structure.held.any():
+        remedy = "The frame has no supports at all; add them."
+    elif len(jumps):
         remedy = (
             "Add a support or a member, or give that strength (Mp, to carry a load across a bar)."
         )

@@ -1,4 +1,4 @@
-"""Warnings about a body's geometry."""
+"""Warnings: what a body's model says that its author may not have meant."""
 
 from collections.abc import Iterator
 
@@ -13,6 +13,7 @@ from lalp.ground.model import Body
 from lalp.ground.noding import lines
 from lalp.ground.structures import GROUNDED
 
+LIGHTEST, HEAVIEST = 0.5, 5  # of soil or rock, beside water
 SLIT = 2e-3  # of the body's size: regions this close were probably meant to touch
 
 
@@ -49,13 +50,39 @@ def about_body(model: Body, layout: Layout) -> Iterator[str]:
             " below its friction angle. The bracket is for that strength, and does not bound the"
             " real soil."
         )
-    if not model.water and any(m.saturated_unit_weight is not None for m in model._used.values()):
-        yield "There is no water table, so saturated_unit_weight is not used."
+    yield from _about_materials(model)
+    yield from _about_water(model, layout)
     if (place := _slit(layout)) is not None:
         yield (
             f"Two regions nearly touch near {place}, and no force crosses the gap. If they should"
             " be joined, correct the points or raise tolerance."
         )
+
+
+def _about_materials(model: Body) -> Iterator[str]:
+    used = model._used
+    if unused := [name for name in model.materials if name not in used]:
+        yield f"No region is made of {listing(unused)}. If one should be, it is missing."
+    omitted = [name for name, m in used.items() if "unit_weight" not in m.model_fields_set]
+    if omitted and (model.water or any(m.unit_weight for m in used.values())):
+        yield f"With no unit_weight, {listing(omitted)} weighs nothing. Give one, or else 0."
+
+
+def _about_water(model: Body, layout: Layout) -> Iterator[str]:
+    if not model.water:
+        if any(m.saturated_unit_weight is not None for m in model._used.values()):
+            yield "There is no water table, so saturated_unit_weight is not used."
+        return
+    highest, base = max(y for _, y in model.water.table), layout.drawing.origin[1]
+    if highest < base:
+        yield (
+            f"The water table, at y = {highest:g} at most, is below the whole body, whose base is"
+            f" at {base:g}. Give it as levels, in the body's own coordinates."
+        )
+    for name, material in model._used.items():
+        times = (material.saturated_unit_weight or material.unit_weight) / model.water.unit_weight
+        if times and material.criterion != "rigid" and not LIGHTEST < times < HEAVIEST:
+            yield f"'{name}' weighs {times:.2g} times as much as the water. Check their units."
 
 
 def _slit(layout: Layout) -> str | None:

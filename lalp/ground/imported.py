@@ -1,5 +1,6 @@
 """Regions from a DXF drawing: a layer for each material."""
 
+import warnings
 from typing import Any
 
 import shapely
@@ -33,11 +34,20 @@ class Dxf(Box):
         for layer, thing in loose.items():
             if roles.get(layer.casefold(), IGNORED) != IGNORED:
                 raise Fault(f"layer '{layer}' has {thing}; draw closed polylines only", "file")
+        if skipped := [x for x, it in loose.items() if x.casefold() not in roles and "open" in it]:
+            warnings.warn(
+                f"{self.file}: open outlines on {listing(skipped)} are left out; close them, or"
+                f' give [dxf] layers = {{ "{skipped[0]}" = "{IGNORED}" }}',
+                stacklevel=2,
+            )
         shapes = []
         for layer, outlines in rings.items():
             if layer.casefold() not in roles:
                 choices = listing((*materials, HOLE, IGNORED))
-                problem = f"layer '{layer}' names no material; give it one here: {choices}"
+                problem = (
+                    f"layer '{layer}' names no material; in [dxf], beside file, write"
+                    f' layers = {{ "{layer}" = "..." }} with one of: {choices}'
+                )
                 raise Fault(problem, "layers")
             for ring in outlines if roles[layer.casefold()] != IGNORED else ():
                 require_valid(

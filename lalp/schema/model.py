@@ -91,6 +91,11 @@ class Model(Spec):
         """The same model with other values in its [analysis] table."""
         if not options:
             return self
+        for name in options.keys() - set(self.analysis.known_keys()):
+            if name in self.parameters:
+                raise ModelError(f"{name}: this is a parameter; set it by load(path, {name}=...)")
+            if name == "partial_factors":
+                raise ModelError(f"{name}: these are for plane bodies; a frame has [combinations]")
         written = {**self._source.get("analysis", {}), **_plain(options)}
         with reading(self.parameters, "analysis"):
             copy = self.model_copy(update={"analysis": type(self.analysis)(**written)})

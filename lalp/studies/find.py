@@ -139,7 +139,10 @@ def _number(value: Any) -> float:
 def _question(parameters: dict[str, Any], target: Any) -> tuple[str, tuple[float, float], float]:
     ranged = [name for name, value in parameters.items() if isinstance(value, list | tuple)]
     if len(ranged) != 1 or len(parameters[ranged[0]]) != 2:
-        raise ModelError("give one parameter a range, such as N0=0:200, or N0=(0, 200) in Python")
+        raise ModelError(
+            "give one parameter a range of two ends and no count, such as N0=0:200, or N0=(0, 200)"
+            " in Python"
+        )
     try:
         with within(ranged[0]):
             low, high = sorted(map(_number, parameters[ranged[0]]))

@@ -14,7 +14,7 @@ from typing import Any
 
 from lalp.errors import LalpError
 from lalp.files.tables import csv_line, write_csv
-from lalp.files.text import replacing
+from lalp.files.text import refuse_other_formats, replacing
 from lalp.studies.worker import DIED, ERROR, Answer
 
 COLUMNS = ("lower", "upper", "gap", "status")
@@ -26,6 +26,7 @@ def _line(key: str, answer: Answer) -> str:
 
 class Journal:
     def __init__(self, path: str | os.PathLike[str], columns: Sequence[str]) -> None:
+        refuse_other_formats(path, "csv")
         self.path, self._header = Path(path), [*columns, *COLUMNS]
         self._journal = self.path.with_name(f"{self.path.name}.resume")
         self.earlier: dict[str, Answer] = {}

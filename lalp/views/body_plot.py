@@ -13,6 +13,8 @@ from lalp.ground.layout import Layout
 from lalp.ground.model import Body
 from lalp.ground.section import across
 from lalp.views.canvas import (
+    DEAD,
+    FAINT,
     FORCE,
     INK,
     LOAD_COLOURS,
@@ -56,16 +58,17 @@ def draw_model(ax: Axes, model: Body) -> None:
     draw_outline(ax, model)
     draw_loads(ax, model)
     draw_actions(ax, model)
+    _draw_scale(ax, layout)
     names = list(dict.fromkeys(region.material for region in model.regions))
     handles = [
         Patch(facecolor=_colour(model, name), edgecolor=INK, linewidth=0.5) for name in names
     ]
     ax.legend(
         handles,
-        [literal(f" {name}") for name in names],
+        [literal(f" {name}{_properties(model, name)}") for name in names],
         loc="upper center",
         bbox_to_anchor=(0.5, 0.04),
-        ncols=min(len(names), 4),
+        ncols=1 + (len(names) > 4),
         frameon=False,
         fontsize=SMALL,
         handletextpad=0.2,
@@ -74,6 +77,29 @@ def draw_model(ax: Axes, model: Body) -> None:
         ax,
         *bounds_of(layout),
         "Model" + "\n(dead loads in grey)" * bool(layout.traction[..., 0].any()),
+    )
+
+
+def _properties(model: Body, name: str) -> str:
+    material = model.materials[name]
+    values = {
+        "c": material.cohesion,
+        "\N{GREEK SMALL LETTER PHI}": material.friction_angle,
+        "k": material.shear_strength,
+        "yield stress": material.yield_stress,
+        "weight": material.unit_weight,
+    }
+    return f": {', '.join(f'{key} = {x:.4g}' for key, x in values.items() if x is not None)}"
+
+
+def _draw_scale(ax: Axes, layout: Layout) -> None:
+    """The width, along the foot of the drawing."""
+    (left, low), unit = layout.drawing.origin, unit_of(layout)
+    width = float(layout.drawing.points[:, 0].max())
+    ax.plot([left, left + width], [low - 2 * unit] * 2, "|-", color=FAINT, linewidth=0.7)
+    middle, mask = (left + width / 2, low - 2 * unit), {"color": "white", "pad": 1}
+    ax.text(
+        *middle, f"{width:.4g}", ha="center", va="center", size=SMALL - 1, color=DEAD, bbox=mask
     )
 
 

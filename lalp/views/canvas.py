@@ -44,7 +44,7 @@ def chosen_views(
         if ax is None or np.size(ax) >= len(default):
             return default
         return [view for view in default if view != "model"][: np.size(ax)] or default[:1]
-    views = [show] if isinstance(show, str) else list(show)
+    views = list(show) if isinstance(show, list | tuple) else [str(show)]
     for view in views or [""]:
         if view not in known:
             raise ModelError(f"show: there is no view '{view}' here; {suggestion(view, known)}")
@@ -68,6 +68,8 @@ def panels(count: int, size: Floats, heading: Sequence[str], ax: Any) -> tuple[F
         figure.suptitle("\n".join(map(literal, wrapped)), fontsize=11)
     else:
         axes = list(np.ravel(ax))[:count]
+        if not all(isinstance(axis, Axes) for axis in axes):
+            raise ModelError("ax: give matplotlib axes. To write a file, use plot().savefig(path)")
         if len(axes) < count:
             raise ModelError(
                 f"ax: {count} views need {count} axes; give more, or choose with show="

@@ -28,7 +28,7 @@ def meaning(model: Model) -> str:
 def headline(result: Result) -> str:
     """The bracket in one line, or the status if there is none."""
     if not result.status.has_bounds:
-        return f"No collapse factor: {result.status}"
+        return f"No bounds: {result.status}"
     materials = getattr(result.model, "_used", {}).values()
     estimate = " (an estimate, after Davis)" * any(material.is_estimate for material in materials)
     return bracket(result.lower, result.upper, result.gap, factor_name(result.model)) + estimate

@@ -12,7 +12,7 @@ import jinja2
 from matplotlib import pyplot
 
 import lalp
-from lalp.files.text import replacing
+from lalp.files.text import refuse_other_formats, replacing
 from lalp.files.toml import to_toml
 from lalp.views import summarise
 from lalp.views.assumptions import assumptions
@@ -54,6 +54,7 @@ def _check(subject: Any) -> Table | None:
 
 
 def write_report(subject: Any, path: str | os.PathLike[str]) -> None:
+    refuse_other_formats(path, "html")
     summary, model = summarise(subject), getattr(subject, "model", None)
     source = to_toml(model.to_dict()).splitlines() if model else []
     if len(source) > MOST_INPUT_LINES:

@@ -72,6 +72,7 @@ def sweep_plot(
         "upper bound only" if np.isnan(lower).all() else "solid: lower bound; dashed: upper bound"
     )
     title, word = table.model.title if table.model else "", factor_name(table.model).capitalize()
+    title += " (an unfinished sweep)" * (not table.complete)
     if x is None or not is_grid or columns[x].dtype != float:
         figure, axes = panels(1, PANEL, [title], ax)
         _by_case(axes[0], table, word)
@@ -89,7 +90,7 @@ def sweep_plot(
         which = "upper" if np.isnan(lower).all() else "lower"
         bounds = f"contours of the {which} bound on the {word.lower()}"
     note = f"; {len(shown)} of {len(every)} panels" * (len(shown) < len(every))
-    figure, axes = panels(len(shown), PANEL, [title, f"({bounds}{note})"], ax)
+    figure, axes = panels(len(shown), PANEL, [title or f"{word}s", f"({bounds}{note})"], ax)
     for axis, fixed in zip(axes, shown, strict=True):
         rows = np.ones(len(table), bool)
         for name, value in zip(others, fixed, strict=True):

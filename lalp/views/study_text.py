@@ -15,7 +15,9 @@ def cell(value: Any) -> str:
 
 
 def sweep_text(table: Sweep) -> Summary:
-    lines = [f"Sweep   {len(table)} cases over {', '.join(table.parameters)}"]
+    lines = [
+        f"Sweep   {len(table)} case{'s' * (len(table) != 1)} over {', '.join(table.parameters)}"
+    ]
     lines += [f"        {meaning(table.model)}"] if table.model else []
     rows = [
         (

@@ -53,7 +53,9 @@ def bracket(
 
 
 def gap_text(gap: float) -> str:
-    return f"{gap:.0e}" if gap < 1e-4 else f"{100 * gap:.2g} %" if gap < 0.1 else f"{gap:.0%}"
+    return (
+        f"{gap:.0e}" if gap < 1e-4 else f"{100 * gap:.2g} %" if gap < 0.1 else f"{100 * gap:.0f} %"
+    )
 
 
 @dataclass(frozen=True)
