@@ -7,7 +7,7 @@ from typing import Any
 from lalp.errors import ModelError
 from lalp.frames import advice
 from lalp.frames.bounds import find_proof, with_governing_factor
-from lalp.frames.check import check_forces
+from lalp.frames.check import is_safe
 from lalp.frames.equilibrium import Equilibrium
 from lalp.frames.fields import Proof
 from lalp.frames.governing import governing, is_implied
@@ -20,7 +20,7 @@ from lalp.frames.structure import Structure
 from lalp.frames.verdict import Case, judge_case
 from lalp.optimize import Solver
 from lalp.results import Status
-from lalp.verdict import NEEDS_LIVE_LOAD, TOLERANCE
+from lalp.verdict import NEEDS_LIVE_LOAD
 
 
 def _solver(model: Frame) -> Solver:
@@ -54,10 +54,7 @@ def stands_without_live_load(model: Frame) -> bool:
         if not loading.magnitudes(1.0)[:, 0].any():
             continue
         found = with_governing_factor(Proof(), Equilibrium.of(structure, loading), 0.0, solver)
-        if found.at_governing is None:
-            return False
-        residuals = check_forces(structure, loading, found.at_governing).residuals
-        if not all(residual.value <= TOLERANCE for residual in residuals.values()):
+        if found.at_governing is None or not is_safe(structure, loading, found.at_governing):
             return False
     return True
 

@@ -77,6 +77,11 @@ def check_forces(
     return StaticCheck(diagrams, reactions, effort, residuals)
 
 
+def is_safe(structure: Structure, loading: Loading, forces: Forces) -> bool:
+    residuals = check_forces(structure, loading, forces).residuals
+    return all(residual.value <= TOLERANCE for residual in residuals.values())
+
+
 def _greatest_limited_force(structure: Structure, diagrams: Diagrams, load: float) -> float:
     """Of the field, with moments over the span; at least the weakest strength or the load."""
     boxes, span = [domain.limits for domain in structure.domains], structure.span

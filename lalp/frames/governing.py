@@ -7,7 +7,7 @@ of their lower bounds is a bound for all only once every other is shown to carry
 import math
 from dataclasses import replace
 
-from lalp.frames.check import check_forces, check_mechanism
+from lalp.frames.check import check_mechanism, is_safe
 from lalp.frames.result import FrameResult
 from lalp.frames.verdict import Case
 from lalp.results import Check, Status, relative_gap
@@ -66,8 +66,7 @@ def _also_carries(case: Case, factor: float) -> bool:
         return True
     if shared is None or shared.factor != factor:
         return False
-    residuals = check_forces(case.structure, case.loading, shared).residuals
-    return all(residual.value <= TOLERANCE for residual in residuals.values())
+    return is_safe(case.structure, case.loading, shared)
 
 
 def _without_common_factor(whole: FrameResult, name: str, case: Case) -> FrameResult:

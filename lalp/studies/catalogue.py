@@ -56,6 +56,7 @@ class Catalogue:
         self.choices = [self._choices(group) for group in groups]
         self._refuse_what_a_profile_would_lose()
         self._results: dict[tuple[int, ...], FrameResult] = {}
+        self._passed: dict[tuple[int, ...], bool] = {}
 
     def _refuse_what_a_profile_would_lose(self) -> None:
         model = self.model
@@ -128,7 +129,9 @@ class Catalogue:
         return [(*picks[:row], picks[row] + step, *picks[row + 1 :]) for row in rows]
 
     def _passes(self, picks: tuple[int, ...]) -> bool:
-        return carries(self._result(picks), self.model.design.target)
+        if picks not in self._passed:
+            self._passed[picks] = carries(self._result(picks), self.model.design.target)
+        return self._passed[picks]
 
     def _stronger(self, picks: tuple[int, ...]) -> tuple[int, ...] | None:
         """One size up in the group whose hinges gain most for the steel."""
