@@ -3,11 +3,12 @@
 import os
 import pathlib
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, cast, overload
 
 from lalp.errors import ModelError, VerificationError
 from lalp.files.models import naming_file, read_source
-from lalp.files.saved import Saved, differences, read_result
+from lalp.files.saved import Saved, differences, read_result, safer_bounds
 from lalp.kinds import build_model, engine
 from lalp.results import Check, Result
 from lalp.schema import Model
@@ -194,5 +195,8 @@ def recheck(source: Result | Path) -> tuple[Result | None, Check]:
         result = engine(model).restore(model, saved.proof)
     except ModelError as error:
         return None, Check({}, (*damage, str(error)))
-    failures = (*result.check.failures, *differences(saved.result, result.to_dict()), *damage)
+    proved = result.to_dict()
+    safer: dict[str, Any] = safer_bounds(saved.result, proved)
+    failures = (*result.check.failures, *differences(saved, proved | safer), *damage)
+    result = replace(result, **safer)
     return result, Check(result.check.residuals, failures)

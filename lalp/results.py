@@ -106,7 +106,12 @@ class Shown(Drawn):
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Result(Shown, ABC):
-    """A bracket on the collapse factor. A bound that no checked field proves is None."""
+    """A bracket on the collapse factor. A bound that no checked field proves is None.
+
+    `exact` says that the fields hold to rounding, so that neither bound needed an allowance.
+    `changes` has a sentence for each way in which the structure solved differs from the one
+    written. Each is among the `warnings` too.
+    """
 
     model: Model
     status: Status
@@ -115,6 +120,8 @@ class Result(Shown, ABC):
     check: Check
     message: str = ""
     warnings: tuple[str, ...] = ()
+    exact: bool = False
+    changes: tuple[str, ...] = ()
 
     @property
     def factor(self) -> str:
@@ -133,6 +140,8 @@ class Result(Shown, ABC):
             "lower": self.lower,
             "upper": self.upper,
             "gap": self.gap,
+            "exact": self.exact,
+            "changes": list(self.changes),
             "warnings": list(self.warnings),
             "message": self.message,
             "kind": self.model.kind,

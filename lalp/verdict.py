@@ -13,6 +13,7 @@ from lalp.schema.types import FrozenDict
 
 TOLERANCE = 1e-9  # on every relative residual of a field from a simplex solver
 ROUNDING = 1e-15
+EXACT = 1e-10  # a relative residual this small is what rounding leaves in a large structure
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,12 @@ class Verdict:
         )
 
     @property
+    def exact(self) -> bool:
+        """Whether there are fields, and they hold to rounding."""
+        residuals = self.check.residuals.values()
+        return bool(self.check.passed and residuals and max(residuals) <= EXACT)
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         if self.upper is None or self.upper >= 0:
             return ()
@@ -110,7 +117,8 @@ class Verdict:
 
     def fields(self) -> dict[str, Any]:
         """The arguments that every Result takes from its verdict."""
-        return {key: getattr(self, key) for key in ("status", "check", "message", "lower", "upper")}
+        keys = ("status", "check", "message", "lower", "upper", "exact")
+        return {key: getattr(self, key) for key in keys}
 
 
 NEEDS_LIVE_LOAD = (

@@ -12,12 +12,15 @@ from lalp.errors import ModelError
 from lalp.files.models import parse_json
 from lalp.files.text import read_text, replacing
 
-FORMAT = 1
+FORMAT = 2
 MAX_RESULT_BYTES = 512 * 2**20
 # Wording may change between versions, and residuals are rounding, which varies by machine.
-_NOT_COMPARED = {"check", "message", "warnings", "gap"}
+_NOT_COMPARED = {"check", "exact", "message", "warnings", "changes", "gap"}
 _BOUND_TOLERANCE = 1e-11
 _DETAIL_TOLERANCE = 1e-9
+# Format 1 reckoned its allowances in another way, so its bounds may differ by this share.
+_OTHER_ALLOWANCE = 1e-3
+_WITH_BOUNDS = ("solved", "gap-not-reached")
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Saved:
     result: dict[str, Any]
     proof: Any
     intact: bool
+    format: int = FORMAT
 
 
 def digest(content: dict[str, Any]) -> str:
@@ -48,25 +52,50 @@ def read_result(path: str | os.PathLike[str]) -> Saved:
     content = parse_json(text) if text.lstrip().startswith("{") else {}
     if "lalp_result" not in content:
         raise ModelError("this is not a saved result; make one with lalp solve MODEL --save FILE")
-    if content["lalp_result"] != FORMAT:
+    if type(content["lalp_result"]) is not int or not 1 <= content["lalp_result"] <= FORMAT:
         found = f"{content['lalp_result']!r:.20}"
-        raise ModelError(f"this lalp reads results of format {FORMAT}, not {found}; upgrade lalp")
+        raise ModelError(
+            f"this lalp reads results up to format {FORMAT}, not {found}; upgrade lalp"
+        )
     for key in ("model", "result", "proof"):
         if not isinstance(content.get(key), dict):
             raise ModelError(f"{key}: this part is missing or damaged; solve and save again")
     intact = content.get("sha256") == digest(content)
-    return Saved(content["model"], content["result"], content["proof"], intact)
+    return Saved(
+        content["model"], content["result"], content["proof"], intact, content["lalp_result"]
+    )
 
 
-def differences(claimed: dict[str, Any], proved: dict[str, Any]) -> Iterator[str]:
+def safer_bounds(claimed: dict[str, Any], proved: dict[str, Any]) -> dict[str, float]:
+    """The saved bounds that say a little less than the fields prove. They are kept as saved."""
+    safer = {}
+    for key, outward in (("lower", -1), ("upper", 1)):
+        if isinstance(claimed.get(key), float) and proved[key] is not None:
+            wider_by = outward * (claimed[key] - proved[key])
+            if 0 < wider_by <= _OTHER_ALLOWANCE * _size_of_bracket(proved):
+                safer[key] = claimed[key]
+    return safer
+
+
+def _size_of_bracket(result: dict[str, Any]) -> float:
+    return float(max(abs(result["lower"] or 0.0), abs(result["upper"] or 0.0)))
+
+
+def differences(saved: Saved, proved: dict[str, Any]) -> Iterator[str]:
     """Where a saved result says other than its fields do. Keys added since are not missed."""
+    claimed, leeway = saved.result, _OTHER_ALLOWANCE if saved.format == 1 else 0.0
     for key in dict.fromkeys(("status", "factor", "lower", "upper", *claimed)):
+        if (
+            key == "status"
+            and leeway
+            and all(x.get(key) in _WITH_BOUNDS for x in (claimed, proved))
+        ):
+            continue  # another allowance may take the gap just past the one that was asked for
         if key in ("lower", "upper"):
-            size = max(abs(proved["lower"] or 0.0), abs(proved["upper"] or 0.0))
             near_zero = 1e-12 if (proved["gap"] or 0) >= 2 else 0.0
-            margin = _BOUND_TOLERANCE * size + near_zero
+            margin = max(_BOUND_TOLERANCE, leeway) * _size_of_bracket(proved) + near_zero
         else:
-            margin = _DETAIL_TOLERANCE * _magnitude(proved.get(key))
+            margin = max(_DETAIL_TOLERANCE, leeway) * _magnitude(proved.get(key))
         if not _same(key, claimed.get(key), proved.get(key), margin):
             if isinstance(proved.get(key), dict | list):
                 yield f"the {key} in the file are not those of its fields"
