@@ -139,7 +139,7 @@ def judge(evidence: Evidence, gap: float, explain: Callable[[Status], str]) -> V
         return Verdict(Status.UNSTABLE, check, explain(Status.UNSTABLE))
     if (
         moved
-        and abs(moved.live) <= evidence.tolerance * moved.gross[1]
+        and abs(moved.live) <= min(evidence.tolerance, 1e-6) * moved.gross[1]
         and moved.dead > moved.resisted + moved.slack + moved.noise[0]
     ):
         share = (

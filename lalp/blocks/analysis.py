@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from lalp.arrays import Floats
-from lalp.blocks.check import check_motion
+from lalp.blocks.check import BlockCheck, Motion, check_motion
 from lalp.blocks.cuts import Assembly
 from lalp.blocks.motion import Equations
 from lalp.blocks.result import BlocksResult
@@ -13,6 +13,9 @@ from lalp.blocks.shapes import Shapes
 from lalp.errors import LalpError, ModelError, listing
 from lalp.ground.advice import about_body
 from lalp.ground.model import Body
+from lalp.ground.reading.plan import Plan
+from lalp.ground.reading.site import Site
+from lalp.ground.saved_repairs import checked_plan
 from lalp.optimize import Outcome, Solver
 from lalp.optimize.programme import LIVE
 from lalp.results import Status
@@ -101,11 +104,12 @@ def _why_no_motion(
             f"blocks: the {what} no positive work on any motion of these blocks, so they give no"
             " bound; place the blocks under the loads, check any given velocity, or change factor"
         )
-    checked, cuts = check_motion(assembly, equations.motion(nearest)), assembly.cuts
-    if not len(cuts) or not checked.shortfall.any():
+    _, checked = _checked(model, assembly, equations.motion(nearest))
+    cuts, shortfall = assembly.cuts, checked.shortfall[assembly.cuts.edge]
+    if not len(cuts) or not shortfall.any():
         return ModelError("blocks: these blocks cannot move as the loads drive them; reshape them")
-    cut, end = np.unravel_index(np.argmax(checked.shortfall), checked.shortfall.shape)
-    jump = checked.jumps[cut, end] * ([1, 0] if cuts.smooth[cut] else 1)
+    cut, end = np.unravel_index(np.argmax(shortfall), shortfall.shape)
+    jump = checked.jumps[cuts.edge[cut], end] * ([1, 0] if cuts.smooth[cut] else 1)
     materials = [model.regions[region].material for region in cuts.regions[cut]]
     material = min(materials, key=lambda name: model.materials[name].with_cohesion(None).dilatancy)
     reason = (
@@ -121,10 +125,19 @@ def _why_no_motion(
     )
 
 
+def _checked(model: Body, assembly: Assembly, motion: Floats) -> tuple[Plan, BlockCheck]:
+    plan, mesh = checked_plan(model, assembly.layout.drawing.repairs), assembly.conditions.mesh
+    try:
+        site = Site.of(plan, mesh.points, mesh.triangles)
+    except Fault as fault:
+        raise model_error(fault) from None
+    return plan, check_motion(Motion(site, assembly.body, assembly.centres, motion))
+
+
 def _certify(
     model: Body, assembly: Assembly, motion: Floats, optimized: list[str], stopped: str
 ) -> BlocksResult:
-    checked = check_motion(assembly, motion)
+    plan, checked = _checked(model, assembly, motion)
 
     def explain(_: Status) -> str:
         moving = listing(
@@ -133,7 +146,7 @@ def _certify(
         return f"The loads drive a mechanism that nothing resists. It moves {moving}."
 
     verdict = judge(Evidence(moved=checked.moved, stopped=stopped, upper_only=True), 0.0, explain)
-    warnings = [*about_body(model, assembly.layout), *verdict.warnings]
+    warnings = [*plan.changes, *about_body(model, assembly.layout), *verdict.warnings]
     if verdict.upper is not None:
         warnings.append(
             "This is an upper bound from one family of mechanisms. The true factor may be far"
@@ -142,6 +155,7 @@ def _certify(
     return BlocksResult(
         model=model,
         **verdict.fields(),
+        changes=plan.changes,
         warnings=tuple(warnings),
         optimized=FrozenDict({name: model.parameters[name] for name in optimized}),
         _assembly=assembly,

@@ -1,82 +1,130 @@
-"""The independent check of a block mechanism: its jumps, and the powers resisted and done."""
+"""The independent check of a block mechanism: its jumps, and the powers resisted and done.
+
+It is given a mesh of the body and the block that each triangle moves with. Any such division is a
+mechanism, so neither need be trusted: the model is read onto that mesh by `ground.reading`.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from lalp.arrays import Floats, Ints, components, cross, largest, norm, rigid_velocity
-from lalp.blocks.cuts import Assembly
+from lalp.arrays import Floats, Ints, components, cross, largest, norm, ratio, rigid_velocity
 from lalp.criteria import Reinforcement, Solid
 from lalp.criteria.solid import jump_principal
-from lalp.verdict import TOLERANCE, Moved, Residual
+from lalp.ground.reading.site import Site
+from lalp.verdict import ROUNDING, TOLERANCE, Moved, Residual
 
 # Near the edge of a flow rule, the optimiser gains from any shortfall that it is allowed.
 SHORTFALL_WEIGHT = 1000
+AT_REST = -1
+
+
+@dataclass(frozen=True)
+class Motion:
+    """The bodies are the blocks and then the footings."""
+
+    on: Site
+    block: Ints  # of each triangle, or AT_REST
+    centres: Floats  # (body, 2)
+    velocities: Floats  # (body, x or y or rotation), at those centres
+
+    def at(self, body: Ints, points: Floats) -> Floats:
+        velocities = np.vstack([self.velocities, np.zeros(3)])
+        centres = np.vstack([self.centres, np.zeros(2)])
+        return rigid_velocity(velocities[body], points - centres[body])
+
+    @property
+    def first_footing(self) -> int:
+        return len(self.velocities) - len(self.on.footings)
+
+    @property
+    def beside(self) -> Ints:
+        """(edge, side): the body there. Beyond a free edge, it is the same one."""
+        on, beside = self.on, self.block[self.on.mesh.sides // 3]
+        holder = np.where(on.footing >= 0, self.first_footing + on.footing, AT_REST)
+        beyond = np.where(on.held, holder, beside[:, 0])
+        return np.asarray(np.c_[beside[:, 0], np.where(on.mesh.on_boundary, beyond, beside[:, 1])])
 
 
 @dataclass(frozen=True)
 class BlockCheck:
+    """Arrays have a row for each edge of the mesh."""
+
     moved: Moved
-    jumps: Floats  # (cut, end, opening or slip)
-    shortfall: Floats  # (cut, end)
+    jumps: Floats  # (edge, end, opening or slip)
+    shortfall: Floats  # (edge, end)
     cut_power: Floats
-    crossing_power: Floats
+    crossing_power: Floats  # at each place where a bar passes from one body to the next
 
 
-def velocity_at(assembly: Assembly, motion: Floats, body: Ints, points: Floats) -> Floats:
-    at_rest = np.zeros((1, 3))
-    centres = np.vstack([assembly.centres, at_rest[:, :2]])
-    return rigid_velocity(np.vstack([motion, at_rest])[body], points - centres[body])
+def check_motion(motion: Motion) -> BlockCheck:
+    on, mesh, beside = motion.on, motion.on.mesh, motion.beside
+    ends = mesh.points[mesh.edges]
+    first, second = (motion.at(beside[:, side, None], ends) for side in (0, 1))
+    jumps = components(second - first, mesh.normal[:, None])
+    in_material = jumps * np.where(on.smooth[:, None, None], [1, 0], 1)
 
-
-def check_motion(assembly: Assembly, motion: Floats) -> BlockCheck:
-    cuts, crossings, layout = assembly.cuts, assembly.crossings, assembly.layout
-    speed = largest(norm(motion), motion[:, 2] * assembly.span) or 1.0
-
-    def jump(bodies: Ints, points: Floats) -> Floats:
-        first, second = (
-            velocity_at(assembly, motion, bodies[..., side], points) for side in (0, 1)
-        )
-        return second - first
-
-    jumps = components(jump(cuts.bodies[:, None], cuts.ends), cuts.normal[:, None])
-    in_material = jumps * np.where(cuts.smooth[:, None, None], [1, 0], 1)
-    power, shortfall = np.zeros((2, len(cuts), 2))
-    for cut, regions in enumerate(cuts.regions):
-        criteria = [layout.criteria[index] for index in set(layout.criterion[regions])]
-        power[cut], shortfall[cut] = _resistance(criteria, in_material[cut], speed)
+    forces, velocities = _actions(motion)
+    powers = np.einsum("fcl,fc->fl", forces, velocities)
+    moving_loads = norm(forces.mT)[velocities.any(axis=1)].sum(axis=0)
+    # The speed at which the loads work, which no idle part's speed can raise.
+    speed = float(min(filter(None, ratio(np.abs(powers).sum(axis=0), moving_loads)), default=1.0))
+    power, shortfall = np.zeros((2, len(ends), 2))
+    for edge in np.flatnonzero(beside[:, 0] != beside[:, 1]).tolist():
+        criteria = set(on.criterion[mesh.sides[edge][mesh.sides[edge] >= 0] // 3].tolist())
+        solids = [on.criteria[index] for index in criteria]
+        power[edge], shortfall[edge] = _resistance(solids, in_material[edge], speed)
     # The support function is convex, so the mean of its two ends is never too little.
-    cut_power = power.mean(axis=1) * cuts.length
-    stretch = jump(crossings.bodies, crossings.point)
-    pulls = zip(crossings.bar, stretch, crossings.direction, strict=True)
-    crossing_power = np.array(
-        [Reinforcement(layout.bars[i].strength).jump_support(v, t) for i, v, t in pulls]
-    )
+    cut_power = power.mean(axis=1) * mesh.length
+    stretch, crossing_power = _in_bars(motion)
 
-    plates = zip(layout.footings, motion[len(assembly.outlines) :], strict=True)
-    restrained = np.array([largest(f.restraints @ (m * [1, 1, assembly.span])) for f, m in plates])
+    fastest = largest(first, second, motion.at(motion.block[:, None], mesh.corners))
+    # A large value hides errors in its rounding, so that counts as an error too.
+    errors = shortfall.max(axis=1) + ROUNDING * fastest
     residuals = {
-        "flow rule": Residual.worst(
-            shortfall.max(axis=1) / speed,
-            lambda cut: layout.drawing.at(cuts.ends[cut].mean(axis=0)),
-        ),
-        "supports": Residual.among(
-            restrained / speed, "the", assembly.names[len(assembly.outlines) :]
-        ),
+        "flow rule": Residual.worst(errors / speed, lambda k: on.plan.at(ends[k].mean(axis=0))),
+        "supports": Residual.worst(_restrained(motion) / speed, lambda k: f"the footing {k + 1}"),
     }
-    (dead, live), gross = _power_of_loads(assembly, motion)
+    dead, live = powers.sum(axis=0).tolist()
     resisted = float(cut_power.sum() + crossing_power.sum())
     moved = Moved(
         resisted=resisted,
-        dead=float(dead),
-        live=float(live),
-        gross=gross * speed,
+        dead=dead,
+        live=live,
+        gross=moving_loads * fastest,
         residuals=residuals,
         free=largest(in_material, stretch) < TOLERANCE * speed,
         unresisted=resisted == 0,
-        slack=SHORTFALL_WEIGHT * residuals["flow rule"].value * (resisted + abs(dead)),
+        slack=SHORTFALL_WEIGHT * largest(shortfall) / speed * (resisted + abs(dead)),
     )
     return BlockCheck(moved, jumps, shortfall, cut_power, crossing_power)
+
+
+def _in_bars(motion: Motion) -> tuple[Floats, Floats]:
+    """The jump, and the power resisted, wherever a bar passes from one body to the next."""
+    mesh, jumps, powers = motion.on.mesh, [np.zeros((0, 2))], [np.zeros(0)]
+    for bar in motion.on.bars:
+        body = motion.beside[bar.edges, 0]
+        held = zip(bar.anchored, body[[0, -1]], strict=True)
+        first, last = (AT_REST if is_anchored else own for is_anchored, own in held)
+        body = np.r_[first, body, last]
+        vertices = np.where(
+            bar.forward[:, None], mesh.edges[bar.edges], mesh.edges[bar.edges, ::-1]
+        )
+        passes = np.flatnonzero(np.diff(body))
+        points = mesh.points[np.r_[vertices[0, 0], vertices[:, 1]][passes]]
+        jumps.append(motion.at(body[passes + 1], points) - motion.at(body[passes], points))
+        powers.append(Reinforcement(bar.limits[0]).jump_support(jumps[-1], bar.direction))
+    return np.vstack(jumps), np.concatenate(powers)
+
+
+def _restrained(motion: Motion) -> Floats:
+    """Of each footing: its speed in the motions that the supports forbid."""
+    found = []
+    for body, plate in enumerate(motion.on.footings, start=motion.first_footing):
+        velocity = np.r_[motion.at(np.array(body), plate.centre), motion.velocities[body, 2]]
+        found.append(largest(plate.restraints @ (velocity * [1, 1, plate.width])))
+    return np.array(found)
 
 
 def _resistance(criteria: list[Solid], jumps: Floats, speed: float) -> tuple[Floats, Floats]:
@@ -105,33 +153,20 @@ def _resistance(criteria: list[Solid], jumps: Floats, speed: float) -> tuple[Flo
     return power[best], shortfall[best]
 
 
-def _power_of_loads(assembly: Assembly, motion: Floats) -> tuple[Floats, Floats]:
-    """Dead and live: the power, and the sum of the loads' magnitudes."""
-    conditions, mesh = assembly.conditions, assembly.conditions.mesh
-    weight = conditions.weight * (mesh.area * (assembly.body >= 0))[:, None]
-    power = -velocity_at(assembly, motion, assembly.body, mesh.corners.mean(axis=1))[:, 1] @ weight
-    gross = weight.sum(axis=0)
-
+def _actions(motion: Motion) -> tuple[Floats, Floats]:
+    """Every load as forces at points: (force, x or y, dead or live), and the velocity there."""
+    on, mesh = motion.on, motion.on.mesh
+    forces = [on.body_force * mesh.area[:, None, None]]
+    velocities = [motion.at(motion.block, mesh.corners.mean(axis=1))]
     edges = np.flatnonzero(mesh.on_boundary)
-    plate = conditions.footing[edges]
-    body = np.where(
-        plate >= 0, len(assembly.outlines) + plate, assembly.body[mesh.sides[edges, 0] // 3]
-    )
     for share in 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3):
-        weights = np.array([1 - share, share])
-        force = np.einsum(
-            "e,k,ekcl->ecl", mesh.length[edges] / 2, weights, conditions.traction[edges]
-        )
-        velocity = velocity_at(assembly, motion, body, weights @ mesh.points[mesh.edges[edges]])
-        power, gross = (
-            power + np.einsum("ec,ecl->l", velocity, force),
-            gross + np.abs(force).sum(axis=(0, 1)),
-        )
-    for footing, one in zip(
-        assembly.layout.footings, motion[len(assembly.outlines) :], strict=True
-    ):
-        power, gross = (
-            power + one @ footing.load,
-            gross + [1, 1, 1 / assembly.span] @ np.abs(footing.load),
-        )
-    return power, gross
+        hats = np.array([1 - share, share])
+        forces.append(np.einsum("e,k,ekcl->ecl", mesh.length[edges] / 2, hats, on.traction[edges]))
+        velocities.append(motion.at(motion.beside[edges, 1], hats @ mesh.points[mesh.edges[edges]]))
+    for body, plate in enumerate(on.footings, start=motion.first_footing):
+        # Its moment is a couple of upright forces, at its centre and a width to the right.
+        couple = np.outer([0, 1], plate.load[2]) / plate.width
+        forces.append(np.array([plate.load[:2] - couple, couple]))
+        places = plate.centre + np.array([[0, 0], [plate.width, 0]])
+        velocities.append(motion.at(np.array([body, body]), places))
+    return np.concatenate(forces), np.concatenate(velocities)

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from lalp.arrays import Columns, Floats, Ints, norm, totals
+from lalp.arrays import Columns, Floats, Ints, norm, rigid_velocity, totals
 from lalp.blocks.contacts import GROUND
 from lalp.ground.conditions import Conditions
 from lalp.ground.curves import closed, landmarks_of, polyline, sides_for
-from lalp.ground.drawing import curves_of
+from lalp.ground.drafting import curves_of
 from lalp.ground.items import Block
 from lalp.ground.layout import Layout
 from lalp.ground.model import Body
@@ -26,6 +26,7 @@ class Cuts(Columns):
     normal: Floats
     regions: Ints  # (cut, 2): on either side; the same twice on the boundary
     smooth: np.ndarray  # against a roller or a smooth footing
+    edge: Ints  # of the mesh
 
     @property
     def length(self) -> Floats:
@@ -60,7 +61,8 @@ class Assembly:
         sides, landmarks = sides_for(model._gap), landmarks_of(curves_of(model))
         for index, block in enumerate(blocks):
             with within("blocks", index, "polygon"):
-                rings.append((("blocks", index), closed(polyline(block.polygon, sides, landmarks))))
+                outline = closed(polyline(block.polygon, sides, landmarks))
+            rings.append((("blocks", index), outline - layout.drawing.origin))
         drawing = layout.drawing.with_chains(rings)
         mesh = drawing.mesh()
         centroids = mesh.corners.mean(axis=1)
@@ -106,6 +108,10 @@ class Assembly:
         centroids = moments / totals(self.body[moving], mesh.area[moving], count)[:, None]
         return np.vstack([centroids, self.conditions.footing_centres])
 
+    def velocity_at(self, motion: Floats, body: Ints, points: Floats) -> Floats:
+        centres = np.vstack([self.centres, np.zeros(2)])
+        return rigid_velocity(np.vstack([motion, np.zeros(3)])[body], points - centres[body])
+
     @cached_property
     def span(self) -> float:
         return float(np.ptp(np.vstack(self.outlines), axis=0).max())
@@ -124,6 +130,7 @@ def _cuts(conditions: Conditions, beside: Ints) -> Cuts:
         normal=np.where(swap, -1, 1) * mesh.normal[edge],
         regions=np.where(swap, regions[:, ::-1], regions),
         smooth=conditions.smooth[edge],
+        edge=edge,
     )
     middle = (cuts.ends.mean(axis=1) / conditions.layout.drawing.extent).round(8)
     return cuts.take(np.lexsort((*middle.T[::-1], *cuts.bodies.T)))

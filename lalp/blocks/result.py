@@ -66,7 +66,7 @@ class BlocksResult(Result):
         ]
         materials += [layout.bars[bar].name for bar in crossings.bar]
         ends = [*cuts.ends, *crossings.point[:, None].repeat(2, axis=1)]
-        powers = [*self._checked.cut_power, *self._checked.crossing_power]
+        powers = [*self._checked.cut_power[cuts.edge], *self._checked.crossing_power]
         rows = zip([*cuts.bodies, *crossings.bodies], materials, ends, powers, strict=True)
         found = []
         for (first, second), material, points, power in rows:

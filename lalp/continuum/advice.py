@@ -6,14 +6,16 @@ import numpy as np
 
 from lalp.arrays import norm
 from lalp.continuum.fields import Proof
+from lalp.continuum.tension import about_tension
 from lalp.continuum.verdict import Kinematic
 from lalp.errors import listing
 from lalp.ground.advice import about_body
-from lalp.ground.boundary import ROLLER
-from lalp.ground.conditions import Conditions
+from lalp.ground.factor_advice import leaves_weight_unfactored
 from lalp.ground.model import Body
+from lalp.ground.reading.site import Site
 from lalp.verdict import NEEDS_LIVE_LOAD, Verdict
 
+DRIVING = 0.05  # of the power of all the loads
 REACHING = 0.02  # of the mechanism's typical speed
 
 
@@ -22,6 +24,13 @@ def about_result(
 ) -> Iterator[str]:
     yield from about_body(model, model._layout)
     yield from verdict.warnings
+    if proof.stresses and verdict.has_forces:
+        yield from about_tension(proof.stresses, kinematic)
+    if kinematic and leaves_weight_unfactored(model) and _weight_drives(kinematic):
+        yield (
+            "The weight of the ground drives the mechanism, and these partial factors apply to the"
+            " loads alone. Check it also with a set that factors weight or strength."
+        )
     if brittle := [
         name for name, m in model._used.items() if m.tensile_strength == 0 and m.cohesion
     ]:
@@ -50,40 +59,46 @@ def about_result(
         )
 
 
-def _sealed_interfaces(model: Body, on: Conditions) -> list[str]:
+def _sealed_interfaces(model: Body, on: Site) -> list[str]:
     if not model.water:
         return []
-    mesh, layout = on.mesh, on.layout
-    x, y = (mesh.points[mesh.edges].mean(axis=1) + layout.drawing.origin).T
-    is_wet = y < np.interp(x, *np.transpose(model.water.table))
-    is_sealed = ~layout.is_drained[mesh.region[mesh.sides // 3]] & is_wet[:, None]
+    is_wet = on.water.is_under_the_table(on.mesh.points[on.mesh.edges].mean(axis=1))
+    is_sealed = ~on.is_drained[on.mesh.sides // 3] & is_wet[:, None]
     return [f"interfaces[{k + 1}]" for k in np.unique(on.interface[is_sealed]) if k >= 0]
 
 
 def _resists(kh: float, kinematic: Kinematic) -> bool:
     field = kinematic.field
-    mass, velocity = field.on.weight.sum(axis=1) * field.on.mesh.area, field.velocity.mean(axis=1)
+    mass, velocity = field.on.water.unit_weight * field.on.mesh.area, field.velocity.mean(axis=1)
     return bool(np.sign(kh) * mass @ velocity[:, 0] < -0.05 * mass @ norm(velocity))
+
+
+def _weight_drives(kinematic: Kinematic) -> bool:
+    field, check = kinematic.field, kinematic.check
+    volume = field.on.mesh.area * field.on.radius.mean(axis=1)
+    power = np.einsum("t,tc,tcl->l", volume, field.velocity.mean(axis=1), field.on.body_force)
+    moved = check.moved
+    multipliers = np.array([1.0, (moved.resisted - moved.dead) / moved.live if moved.live else 0.0])
+    return bool(power @ multipliers > DRIVING * check.unsigned_power @ np.abs(multipliers))
 
 
 def _supports_reached(model: Body, kinematic: Kinematic) -> Iterator[str]:
     on = kinematic.field.on
-    layout, drawing = on.layout, on.layout.drawing
-    speed = norm(kinematic.field.velocity.mean(axis=1))
-    typical = np.average(speed, weights=speed * on.mesh.area + 1e-300)
-    loaded = drawing.segments[layout.traction.any(axis=(1, 2, 3)) | (layout.footing >= 0)]
-    for index, path in drawing.paths_of("supports"):
-        steps, distant = drawing.steps(path), model.supports[index].distant
-        ends = drawing.points[path[[0, -1]]]
-        straight = norm(np.diff(drawing.points[path], axis=0)).sum() < norm(ends[1] - ends[0]) * (
-            1 + 1e-9
-        )
+    mesh, speed = on.mesh, norm(kinematic.field.velocity.mean(axis=1))
+    typical = np.average(speed, weights=speed * mesh.area + 1e-300)
+    loads = [parts[0].edges for key, parts in on.paths.items() if key[0] == "loads"]
+    loaded = mesh.edges[np.concatenate([np.zeros(0, int), *loads])]
+    for index, support in enumerate(model.supports):
+        (path,), (line,) = on.paths["supports", index], on.plan.traces["supports", index]
         # A straight roller that runs up to a load is taken for a line of symmetry.
-        symmetry = straight and layout.support[steps[0]] == ROLLER and np.isin(path, loaded).any()
-        if distant is False or layout.on_axis[steps].all() or (distant is None and symmetry):
+        is_straight = path.length < norm(line[-1] - line[0]) * (1 + 1e-9)
+        meets_a_load = np.isin(mesh.edges[path.edges], loaded).any()
+        is_symmetry = is_straight and support.type == "roller" and meets_a_load
+        is_real = is_symmetry if support.distant is None else not support.distant
+        if is_real or on.supports.on_axis[path.edges].all():
             continue
-        plain = np.isin(on.segment, steps) & (on.interface < 0).all(axis=1)  # else it is real
-        touching = np.isin(on.mesh.triangles, on.mesh.edges[plain]).any(axis=1)
+        plain = path.edges[(on.interface[path.edges] < 0).all(axis=1)]  # else it is real
+        touching = np.isin(mesh.triangles, mesh.edges[plain]).any(axis=1)
         if (speed * touching).max() > REACHING * typical:
-            place = drawing.at(on.mesh.corners[np.argmax(speed * touching)].mean(axis=0).round(12))
+            place = on.plan.at(mesh.corners[np.argmax(speed * touching)].mean(axis=0).round(12))
             yield f"supports[{index + 1}] near {place}"

@@ -38,10 +38,9 @@ class Units:
             on_footings /= layout.radius(np.array([f.centre for f in footings]).reshape(-1, 2))[
                 :, None, None
             ]
+        body_force = layout.body_force(layout.fills.unit_weights.ravel())
         dead, live = (
-            largest(
-                layout.traction[..., k], layout.body_force[..., k] * height / 2, on_footings[..., k]
-            )
+            largest(layout.traction[..., k], body_force[..., k] * height / 2, on_footings[..., k])
             for k in (0, 1)
         )
         stress = max(least_strength(layout.criteria, layout.state), dead) or live or 1.0

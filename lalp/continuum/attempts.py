@@ -1,18 +1,24 @@
 """Solve one bound's programme on one mesh, as well as it can be solved."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Generic, TypeVar
 
 from lalp.continuum.lower import LowerBound
 from lalp.continuum.upper import UpperBound
 from lalp.continuum.verdict import Kinematic, Static
 from lalp.optimize import Goal, Outcome, Solution, Solver
-from lalp.optimize.cones import ConeProgramme, Polygons, solve_cones
+from lalp.optimize.cones import ConeProgramme, Narrowing, Polygons, solve_cones
+from lalp.optimize.exact import balanced, relevant
 from lalp.optimize.programme import DEAD, LIVE
 
 CAREFUL_ACCURACY = 1e-9
 POLYGON_ERROR_PER_GAP = 1 / 30
+# Some thirty times what the solver may leave outside a cone, in the programme's units.
+HASTY_NARROWING, CAREFUL_NARROWING = 3e-6, 3e-8
+NARROWING_PER_GAP = 1 / 300  # the most of the least stress that matters that may be given up
+GOOD_ENOUGH = 1e-6  # a field with a greater residual is worth solving for again
 
 Field = TypeVar("Field", Static, Kinematic)
 
@@ -24,6 +30,7 @@ class Attempt(Generic[Field]):
     solution: Solution
     field: Field
     goal: Goal
+    projected: Callable[[], Field]  # the field again, moved onto its equations
 
     @property
     def is_unlimited(self) -> bool:
@@ -31,35 +38,72 @@ class Attempt(Generic[Field]):
 
 
 def attempt_lower(lower: LowerBound, solver: Solver, gap: float) -> Attempt[Static] | None:
+    def read(solution: Solution) -> Static:
+        return Static(lower.field(solution))
+
+    def project(solution: Solution) -> Static:
+        return read(balanced(lower.programme, solution))
+
     polygons = Polygons(inscribed=True, error=POLYGON_ERROR_PER_GAP * gap)
-    return _attempt(lower.programme, lambda found: Static(lower.field(found)), solver, polygons)
+    tries = _tries(solver, NARROWING_PER_GAP * gap * lower.room_to_spare)
+    return _attempt(lower.programme, read, project, tries, polygons)
 
 
 def attempt_upper(upper: UpperBound, solver: Solver, gap: float) -> Attempt[Kinematic] | None:
+    def read(solution: Solution) -> Kinematic:
+        return Kinematic(upper.field(solution))
+
+    def project(solution: Solution) -> Kinematic:
+        return read(relevant(upper.programme, solution))
+
     polygons = Polygons(inscribed=False, error=POLYGON_ERROR_PER_GAP * gap)
-    return _attempt(upper.programme, lambda found: Kinematic(upper.field(found)), solver, polygons)
+    return _attempt(upper.programme, read, project, _tries(solver, gap / 3000), polygons)
 
 
 def _careful(solver: Solver) -> Solver:
     return replace(solver, accuracy=CAREFUL_ACCURACY, hasty=False)
 
 
+def _tries(solver: Solver, most: float) -> Iterator[tuple[Solver, float]]:
+    """Solvers, and how much to narrow the cones for each. A cone with no interior allows none."""
+    if solver.hasty:
+        yield solver, min(HASTY_NARROWING, most)
+    if most:
+        yield _careful(solver), min(CAREFUL_NARROWING, most)
+    yield _careful(solver), 0.0
+
+
+def _solved(
+    programme: ConeProgramme, solver: Solver, polygons: Polygons, narrowing: Narrowing
+) -> tuple[Goal, Solution]:
+    solution = solve_cones(programme, solver, Goal.COLLAPSE, polygons, narrowing)
+    if solution.outcome is Outcome.NO_OPTIMUM and narrowing != Narrowing():
+        solution = solve_cones(programme, solver, Goal.COLLAPSE, polygons)
+    if solution.outcome is Outcome.NO_OPTIMUM:
+        return Goal.DEAD_LOAD, solve_cones(programme, _careful(solver), Goal.DEAD_LOAD, polygons)
+    return Goal.COLLAPSE, solution
+
+
 def _attempt(
-    programme: ConeProgramme, read: Callable[[Solution], Field], solver: Solver, polygons: Polygons
+    programme: ConeProgramme,
+    read: Callable[[Solution], Field],
+    project: Callable[[Solution], Field],
+    tries: Iterator[tuple[Solver, float]],
+    polygons: Polygons,
 ) -> Attempt[Field] | None:
-    """A hasty solver gets a second, careful try if its field does not pass the check."""
-    found = None
-    for one in (solver, _careful(solver)) if solver.hasty else (_careful(solver),):
-        goal, solution = Goal.COLLAPSE, solve_cones(programme, one, Goal.COLLAPSE, polygons)
-        if solution.outcome is Outcome.NO_OPTIMUM:
-            goal = Goal.DEAD_LOAD
-            solution = solve_cones(programme, _careful(solver), goal, polygons)
-        if solution.outcome is Outcome.OPTIMAL:
-            found = Attempt(solution, read(solution), goal)
-            # A trial strength that is too low gives stresses beyond yield, however careful.
-            is_unsafe = polygons.inscribed and programme.softens and solution.multipliers[LIVE] < 0
-            if goal is Goal.DEAD_LOAD or is_unsafe or found.field.passes:
-                break
+    found, is_lower = None, polygons.inscribed
+    for one, amount in tries:
+        narrowing = Narrowing(stresses=amount) if is_lower else Narrowing(rates=amount)
+        goal, solution = _solved(programme, one, polygons, narrowing)
+        if solution.outcome is not Outcome.OPTIMAL:
+            continue
+        found = Attempt(solution, read(solution), goal, cache(partial(project, solution)))
+        # A trial strength that is too low gives stresses beyond yield, however careful.
+        is_unsafe = is_lower and programme.softens and solution.multipliers[LIVE] < 0
+        if goal is Goal.DEAD_LOAD or is_unsafe or found.field.error <= GOOD_ENOUGH:
+            break
+        if found.projected().error <= GOOD_ENOUGH:
+            return replace(found, field=found.projected())
     return found
 
 
@@ -67,7 +111,7 @@ def unlimited_field(lower: LowerBound, solver: Solver, gap: float) -> Static | N
     """A checked field that carries the live loads with no strength at all, if there is one."""
     if not lower.loads[:, LIVE].any():  # a solver would return rounding, which balances nothing
         found = Static(lower.no_stress(lower.units.factor), unlimited=True)
-        return found if found.passes else None
+        return found if found.error <= GOOD_ENOUGH else None
     polygons = Polygons(inscribed=True, error=POLYGON_ERROR_PER_GAP * gap)
     ray = solve_cones(
         lower.programme.for_unlimited_load(), _careful(solver), Goal.DEAD_LOAD, polygons
@@ -76,7 +120,7 @@ def unlimited_field(lower: LowerBound, solver: Solver, gap: float) -> Static | N
         return None
     factor = float(ray.multipliers[DEAD]) * lower.units.factor
     found = Static(lower.field(ray, factor), unlimited=True)
-    return found if found.passes else None
+    return found if found.error <= GOOD_ENOUGH else None
 
 
 def falls_without_live_load(upper: UpperBound, solver: Solver) -> bool:

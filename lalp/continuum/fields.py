@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from lalp.arrays import Floats, read_only
-from lalp.continuum.bernstein import degree_of
-from lalp.ground.conditions import Conditions
+from lalp.continuum.bernstein import degree_of, size
+from lalp.ground.reading.site import Site
 
 
 def _nothing() -> Floats:
@@ -20,18 +20,31 @@ class Stresses:
     In axisymmetry it holds the stress times `on.radius`, and has the hoop stress as well.
     """
 
-    on: Conditions
+    on: Site
     factor: float
     stress: Floats  # (triangle, coefficient, xx or yy or xy)
     # Of one degree more. The edges of each bar in turn, from its start; they share their ends.
     bar_forces: Floats
-    margin: float = 0.0  # taken off the factor, for what the solver's slack may have added to it
+    margin: float = 0.0  # what a result of format 1 took off the factor
     # For each edge of a beam: N and V, of one degree more, and M, of two.
     beam_forces: Floats = field(default_factory=_nothing)
     link_forces: Floats = field(default_factory=_nothing)
 
     def __post_init__(self) -> None:
         read_only(self)
+
+    @classmethod
+    def nowhere(cls, on: Site, degree: int = 2) -> "Stresses":
+        """No stress at all, under a factor of zero."""
+        in_bars = sum(len(bar.edges) * (degree + 1) + 1 for bar in on.bars)
+        return cls(
+            on,
+            factor=0.0,
+            stress=np.zeros((len(on.mesh), size(degree), 3 + on.plan.is_axisymmetric)),
+            bar_forces=np.zeros(in_bars),
+            beam_forces=np.zeros(len(on.beams.edges) * (3 * degree + 7)),
+            link_forces=np.zeros(len(on.links)),
+        )
 
     @property
     def degree(self) -> int:
@@ -51,7 +64,7 @@ class Velocities:
     It is that of the bar, the beam, the support or the footing on the edge, if there is one.
     """
 
-    on: Conditions
+    on: Site
     velocity: Floats  # (triangle, coefficient, x or y)
     edges: Floats  # (edge, coefficient along it, x or y)
     footings: Floats  # (footing, x or y or rotation)

@@ -1,5 +1,6 @@
 """Where a finer mesh would narrow the gap."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -44,6 +45,8 @@ def gap_shares(stresses: Stresses, kinematic: Kinematic) -> Floats:
     On one mesh none is negative, and with any bars' they sum to the gap times the live power.
     """
     mesh, check = stresses.on.mesh, kinematic.check
+    # With the mechanism's pore pressure, the space between the two envelopes is in the gap too.
+    stresses = replace(stresses, on=stresses.on.assuming(kinematic.field.on.pore))
     points, weights = triangle_rule(stresses.degree + kinematic.field.degree)
     work = (
         (effective_stress(stresses, points) * values_at(check.strain_rate, points)).sum(axis=-1)

@@ -13,7 +13,6 @@ import scipy.sparse as sp
 from lalp.arrays import Bools, Floats, Ints
 from lalp.continuum import bernstein
 from lalp.continuum.assembly import Units
-from lalp.continuum.check_static import excess_of
 from lalp.continuum.equations import equations_of
 from lalp.continuum.fields import Stresses
 from lalp.continuum.softening import softening
@@ -22,17 +21,18 @@ from lalp.criteria import ConicForm
 from lalp.criteria.conic import between
 from lalp.criteria.solid import UNBREAKABLE
 from lalp.ground.conditions import Conditions
+from lalp.ground.reading.site import Site
 from lalp.optimize import Outcome, Solution
 from lalp.optimize.cones import ConeProgramme, Domain
 from lalp.optimize.programme import LIVE
 
 WEIGHT = 10.0
-MARGIN = 10.0
 
 
 @dataclass(frozen=True, eq=False)
 class LowerBound:
     on: Conditions
+    site: Site  # the check's reading of the same mesh, on which the field is given
     units: Units
     columns: Unknowns
     unknown: Bools  # the coefficients that are not known to be zero
@@ -42,7 +42,7 @@ class LowerBound:
     is_tight: bool = False  # whether the criterion is asked of the tighter hull, at twice the cost
 
     @classmethod
-    def of(cls, on: Conditions, units: Units, degree: int) -> "LowerBound":
+    def of(cls, on: Conditions, site: Site, units: Units, degree: int) -> "LowerBound":
         columns = Unknowns(on, degree, units)
         matrix, loads = equations_of(columns, units)
         gross = np.abs(loads) + np.outer(abs(matrix) @ np.abs(columns.pore), on.layout.gravity)
@@ -55,12 +55,13 @@ class LowerBound:
             sizes[sizes == 0] = 1.0
             matrix, loads = sp.diags_array(1 / sizes) @ matrix, loads / sizes[:, None]
         rows = np.flatnonzero((np.diff(matrix.indptr) > 0) | loads.any(axis=1))
-        return cls(
-            on, units, columns, unknown, sp.csr_array(matrix[rows]), loads[rows] * units.loads
-        )
+        matrix, loads = sp.csr_array(matrix[rows]), loads[rows] * units.loads
+        return cls(on, site.assuming(on.pore.above), units, columns, unknown, matrix, loads)
 
     def reduced(self, factor: float, pressure: Floats) -> "LowerBound":
-        return replace(self, on=self.on.reduced(factor), pressure=pressure)
+        return replace(
+            self, on=self.on.reduced(factor), site=self.site.reduced(factor), pressure=pressure
+        )
 
     @cached_property
     def programme(self) -> ConeProgramme:
@@ -100,6 +101,21 @@ class LowerBound:
         return replace(domain, size=size, softening=taken, mixing=mixing)
 
     @property
+    def room_to_spare(self) -> float:
+        """The least stress that matters, in the programme's units; zero if a cone has no interior.
+
+        A material matters by its cohesion, or by friction under its weight over the shortest load.
+        """
+        on, site = self.on, self.site
+        if any(material.tensile_strength == 0 for material in site.plan.materials):
+            return 0.0
+        strengths = np.array([x.conic_form(on.layout.state).strength for x in on.criteria])
+        friction = np.array([criterion.dilatancy for criterion in on.criteria])[on.criterion]
+        weights = on.unit_weight * (on.layout.gravity @ [1.0, self.units.factor])
+        stresses = np.maximum(strengths[on.criterion], friction * weights * on.layout.shortest_load)
+        return float(stresses[stresses > 0].min(initial=self.units.stress) / self.units.stress)
+
+    @property
     def has_load_on_nothing(self) -> bool:
         """Whether a load acts where the stress can only be zero."""
         return bool(self.loads[np.diff(self.equilibrium.indptr) == 0].any())
@@ -119,36 +135,19 @@ class LowerBound:
         in_beams = [
             values[x] * units.length**n for x, n in zip(columns.beams, (1, 1, 2), strict=True)
         ]
-        field = Stresses(
-            on,
+        return Stresses(
+            self.site,
             on.reduction if on_strength else factor,
             values[columns.stress],
             np.concatenate([[], *(values[x] for x in columns.bars)]) * units.length,
             beam_forces=np.hstack(in_beams).ravel(),
             link_forces=values[columns.links] * units.length,
         )
-        per_multiplier = on.reduction if on_strength else units.factor
-        return replace(
-            field, margin=self._margin(solution, field) * per_multiplier if dead else 0.0
-        )
 
     def no_stress(self, factor: float | None = None) -> Stresses:
         equations, unknowns = self.equilibrium.shape
         nothing = Solution(Outcome.OPTIMAL, np.zeros(2), np.zeros(unknowns), np.zeros(equations))
         return self.field(nothing, factor)
-
-    def _margin(self, solution: Solution, field: Stresses) -> float:
-        """What the slack is worth on the programme's own multipliers, many times over.
-
-        Where a domain has no interior, as with no tensile strength, the factor grows as a root of
-        the slack. The upper bound's mechanism does not show that; these multipliers do.
-        """
-        unbalanced = self.equilibrium @ solution.stress - self.loads @ solution.multipliers
-        flow = np.abs(self._flow(solution)).sum(axis=2)
-        excess = excess_of(field).max(axis=1, keepdims=True).clip(min=0) / self.units.stress
-        return float(
-            MARGIN * (np.abs(unbalanced * solution.velocity).sum() + (excess * flow).sum())
-        )
 
     def _flow(self, solution: Solution) -> Floats:
         return self._whole(self.equilibrium.T @ solution.velocity)[self.columns.stress]

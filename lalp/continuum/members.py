@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lalp.arrays import Floats, largest, norm, read_only, totals
+from lalp.arrays import Floats, Ints, largest, read_only, totals
 from lalp.continuum import bernstein
-from lalp.continuum.check_structures import bar_forces, beam_rates
+from lalp.continuum.check.structures import bar_forces, beam_rates
 from lalp.continuum.fields import Stresses
 from lalp.continuum.verdict import Kinematic
-from lalp.ground.conditions import Conditions
+from lalp.ground.reading.site import Site
 
 PLACES = np.linspace(0, 1, 7)  # on each edge
 HINGE_SHARE = 0.02  # of a beam's turning
@@ -41,27 +41,12 @@ class BeamForces:
         read_only(self)
 
 
-def _along_the_beam(
-    on: Conditions, index: int, places: Floats
-) -> tuple[Floats, Floats, Floats, np.ndarray]:
+def _along_the_beam(on: Site, index: int, places: Floats) -> tuple[Floats, Floats, Floats, Ints]:
     """For the places on each of its edges: distances, points; and each edge's sense and row."""
-    drawing, mesh, rows = (
-        on.layout.drawing,
-        on.mesh,
-        np.flatnonzero(on.beam[on.joints.edges] == index),
-    )
-    path, edges = dict(drawing.paths_of("beams"))[index], on.joints.edges[rows]
-    steps, chords = drawing.steps(path), np.diff(drawing.points[path], axis=0)
-    step = np.argsort(steps)[np.searchsorted(np.sort(steps), on.segment[edges])]
-    points = np.c_[1 - places, places] @ mesh.points[mesh.edges[edges]]
-    reached = np.cumsum(norm(chords)) - norm(chords)
-    distance = reached[step, None] + norm(points - drawing.points[path[step], None])
-    return (
-        distance,
-        points + drawing.origin,
-        np.sign((mesh.tangent[edges] * chords[step]).sum(axis=1))[:, None],
-        rows,
-    )
+    (path,), hats = on.paths["beams", index], np.c_[1 - places, places]
+    points = hats @ on.mesh.points[on.mesh.edges[path.edges]] + on.plan.origin
+    sense = np.where(path.forward, 1.0, -1.0)[:, None]
+    return path.distance @ hats.T, points, sense, np.searchsorted(on.beams.edges, path.edges)
 
 
 def beam_forces(
@@ -114,10 +99,10 @@ def _hinges(index: int, kinematic: Kinematic) -> tuple[BeamHinge, ...]:
 
 def tie_forces(stresses: Stresses) -> dict[str, float]:
     """The greatest force in each line of reinforcement, and that in each anchor or prop."""
-    layout, forces = stresses.on.layout, dict[str, float]()
-    for bar, values in zip(layout.bars, bar_forces(stresses), strict=True):
+    on, forces = stresses.on, dict[str, float]()
+    for bar, values in zip(on.bars, bar_forces(stresses), strict=True):
         forces[bar.name] = max(forces.get(bar.name, 0.0), largest(values[:: stresses.degree + 1]))
     return forces | {
-        f"anchor {link.item + 1}": f
-        for link, f in zip(layout.links, stresses.link_forces.tolist(), strict=True)
+        link.name: force
+        for link, force in zip(on.links, stresses.link_forces.tolist(), strict=True)
     }

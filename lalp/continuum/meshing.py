@@ -4,17 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lalp.arrays import Bools, Floats, Ints, cross, largest, norm, totals
+from lalp.arrays import Bools, Floats, Ints, largest, norm, totals
 from lalp.ground.conditions import Conditions
 from lalp.ground.layout import Layout
 from lalp.ground.mesh import Mesh
 
 LEAST_ANGLE = 20.0
 MOST_ADDED_VERTICES = 150  # to widen angles: a thin seam could take any number
+ADDED_PER_DOUBLING = 20
 FIRST_ELEMENTS = 40
 WIDEST_FAN_ANGLE = np.radians(30)
 REENTRANT, CREST = np.radians([200, 165])
-SHORTEST_EDGE = 1e-6  # of the body's size
+SHORTEST_EDGE = 1e-6, 5e-8  # of the size of interest, and of the body's
 
 
 class Marks(NamedTuple):
@@ -27,7 +28,10 @@ class Marks(NamedTuple):
 
 def first_mesh(layout: Layout) -> tuple[Mesh, Ints]:
     """Also returns the singular vertices, which keep their numbers in every finer mesh."""
-    mesh = layout.drawing.mesh(least_angle=LEAST_ANGLE, most_added=MOST_ADDED_VERTICES)
+    # Triangles grow by a steady ratio away from a small load, which takes a few more each time.
+    zoom = layout.drawing.extent / layout.size_of_interest
+    most_added = MOST_ADDED_VERTICES + round(ADDED_PER_DOUBLING * np.log2(zoom))
+    mesh = layout.drawing.mesh(least_angle=LEAST_ANGLE, most_added=most_added, finest=1e-4 / zoom)
     mesh = mesh.keeping(mesh.region >= 0)
     while (large := mesh.area > 2 * mesh.area.sum() / FIRST_ELEMENTS).any():
         longest = _longest_edges(mesh, mesh.length[_edges(mesh)])
@@ -41,13 +45,14 @@ def first_mesh(layout: Layout) -> tuple[Mesh, Ints]:
     return mesh, singular
 
 
-def refined(mesh: Mesh, marks: Marks, singular: Ints, extent: float) -> Mesh:
+def refined(mesh: Mesh, marks: Marks, singular: Ints, layout: Layout) -> Mesh:
     """Halve the longer sides of marked triangles, by the marks' lengths if they have any.
 
     Fans are split in angle, and then in radius. The old mesh's edges all remain.
     """
     lengths, in_fans = mesh.length[_edges(mesh)], _in_fans(mesh, singular)
-    large = lengths.min(axis=1) > SHORTEST_EDGE * extent
+    shortest = np.multiply(SHORTEST_EDGE, (layout.size_of_interest, layout.drawing.extent)).max()
+    large = lengths.min(axis=1) > shortest
     if marks.lengths is not None:
         lengths = np.where(in_fans[:, None], lengths, marks.lengths[_edges(mesh)])
     across = np.isin(mesh.triangles, singular)[:, [2, 0, 1]] & (marks.in_angle & large)[:, None]
@@ -63,7 +68,7 @@ def refined(mesh: Mesh, marks: Marks, singular: Ints, extent: float) -> Mesh:
 
 def fan_angles(mesh: Mesh, singular: Ints) -> Floats:
     """(triangle, corner): the angle, where the corner is a singular vertex; otherwise zero."""
-    return np.asarray(_angles(mesh) * np.isin(mesh.triangles, singular))
+    return np.asarray(mesh.angles * np.isin(mesh.triangles, singular))
 
 
 def _edges(mesh: Mesh) -> Ints:
@@ -76,11 +81,6 @@ def _longest_edges(mesh: Mesh, lengths: Floats) -> Ints:
 
 def _in_fans(mesh: Mesh, singular: Ints) -> Bools:
     return np.asarray(np.isin(mesh.triangles, singular).any(axis=1))
-
-
-def _angles(mesh: Mesh) -> Floats:
-    forward, backward = (mesh.corners[:, order] - mesh.corners for order in ([1, 2, 0], [2, 0, 1]))
-    return np.asarray(np.arctan2(cross(forward, backward), (forward * backward).sum(axis=-1)))
 
 
 def _singular_vertices(on: Conditions) -> Ints:
@@ -100,14 +100,14 @@ def _singular_vertices(on: Conditions) -> Ints:
     change = totals(mesh.edges[edges, 0], state[:, 0], count) - totals(
         mesh.edges[edges, 1], state[:, 1], count
     )
-    interior_angle = totals(mesh.triangles.ravel(), _angles(mesh).ravel(), count)
+    interior_angle = totals(mesh.triangles.ravel(), mesh.angles.ravel(), count)
     singular = (np.abs(change).max(axis=1) > 0.15) | (interior_angle > REENTRANT)
     # With no cohesion, two triangles at a corner of a free surface may not carry their own weight.
     surface = mesh.edges[on.bare & on.is_cohesionless[mesh.sides[:, 0] // 3]]
     singular |= (np.bincount(surface.ravel(), minlength=count) == 2) & (interior_angle < CREST)
     singular &= (layout.radius(mesh.points) > 0) & np.isin(np.arange(count), mesh.edges[edges])
     # To the soil, a rigid body's corners are corners of its own boundary.
-    of_soil = totals(mesh.triangles.ravel(), (_angles(mesh) * ~on.is_rigid[:, None]).ravel(), count)
+    of_soil = totals(mesh.triangles.ravel(), (mesh.angles * ~on.is_rigid[:, None]).ravel(), count)
     touches = (of_soil > 0) & (of_soil < interior_angle - 1e-6)
     singular = (singular & (of_soil > 0)) | (
         touches & ((of_soil > REENTRANT) | (interior_angle < 6.28))

@@ -27,7 +27,7 @@ class Motions:
 
         # Along a structure, or between two fills, either side may slip; elsewhere one is enough.
         sides, rigid = mesh.sides // 3, on.is_rigid[mesh.sides // 3] & (mesh.sides >= 0)
-        fill = on.criterion if on.layout.fills.base is None else mesh.region
+        fill = on.criterion if on.layout.fills.is_uniform else mesh.region
         is_built = (on.bar >= 0) | (on.beam >= 0)
         differ = ~mesh.on_boundary & (fill[sides[:, 0]] != fill[sides[:, 1]]) & ~rigid.any(axis=1)
         has_interface = on.interface >= 0

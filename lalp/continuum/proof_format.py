@@ -6,14 +6,14 @@ import numpy as np
 
 from lalp.arrays import Floats
 from lalp.continuum import bernstein
-from lalp.continuum.check_static import check_mesh
 from lalp.continuum.fields import Proof, Round, Stresses, Velocities
 from lalp.errors import ModelError
-from lalp.ground.conditions import Conditions
-from lalp.ground.layout import Layout
-from lalp.ground.mesh import Mesh
+from lalp.ground.reading.plan import Plan
+from lalp.ground.reading.site import Site
 from lalp.results import as_json
+from lalp.schema import Fault
 from lalp.schema.saved import saved_array, saved_part
+from lalp.schema.spec import model_error
 
 MAX_DEGREE = 6
 
@@ -27,6 +27,7 @@ def proof_to_json(proof: Proof) -> dict[str, Any]:
             "points": as_json(field.on.mesh.points),
             "triangles": as_json(field.on.mesh.triangles),
             "reduction": field.on.reduction,
+            "pore": as_json(field.on.pore) if field.on.plan.has_pore_water else None,
             **values,
         }
 
@@ -36,7 +37,7 @@ def proof_to_json(proof: Proof) -> dict[str, Any]:
     }
 
 
-def proof_from_json(layout: Layout, data: Any) -> Proof:
+def proof_from_json(plan: Plan, data: Any) -> Proof:
     stresses, velocities, unlimited = (
         saved_part(data, key, dict) for key in ("stresses", "velocities", "unlimited")
     )
@@ -49,34 +50,33 @@ def proof_from_json(layout: Layout, data: Any) -> Proof:
         for row in saved_part(data, "history", list) or ()
     ]
     return Proof(
-        None if stresses is None else _stresses(layout, stresses),
-        None if velocities is None else _velocities(layout, velocities),
-        None if unlimited is None else _stresses(layout, unlimited),
+        None if stresses is None else _stresses(plan, stresses),
+        None if velocities is None else _velocities(plan, velocities),
+        None if unlimited is None else _stresses(plan, unlimited),
         tuple(rounds),
         saved_part(data, "stopped", str) or "",
         bool(saved_part(data, "needs_live_load", bool)),
     )
 
 
-def _conditions(layout: Layout, data: Any) -> Conditions:
+def _site(plan: Plan, data: Any) -> Site:
     points, corners = saved_array(data, "points", None, 2), saved_array(data, "triangles", None, 3)
     if not len(corners) or not np.isin(corners, np.arange(len(points))).all():
         raise ModelError("proof: the triangles do not refer to the mesh's points")
-    triangles = corners.astype(int)
-    on = Conditions(
-        layout,
-        Mesh(points, triangles, layout.drawing.locate("regions", points[triangles].mean(axis=1))),
-    )
     reduction = float(saved_array(data, "reduction"))
-    if not 1e-9 < reduction < 1e9 or (reduction != 1 and not layout.on_strength):
+    if not 1e-9 < reduction < 1e9 or (reduction != 1 and not plan.on_strength):
         raise ModelError("proof: 'reduction' does not fit the model")
-    on = on.reduced(reduction)
-    if (fault := check_mesh(on)).value:
-        raise ModelError(f"proof: the mesh does not fit the model's geometry at {fault.where}")
-    return on
+    try:
+        on = Site.of(plan, points, corners.astype(int)).reduced(reduction)
+    except Fault as fault:
+        raise ModelError(f"proof: {model_error(fault)}") from None
+    # Format 1 saved no pore pressure: its meshes were drawn to make it linear in each triangle.
+    if saved_part(data, "pore", list) is None:
+        return on
+    return on.assuming(saved_array(data, "pore", len(corners), 3))
 
 
-def _coefficients(data: Any, key: str, on: Conditions, components: int) -> tuple[Floats, int]:
+def _coefficients(data: Any, key: str, on: Site, components: int) -> tuple[Floats, int]:
     values = saved_array(data, key, len(on.mesh), None, components)
     degree = bernstein.degree_of(values.shape[1])
     if not 1 <= degree <= MAX_DEGREE or bernstein.size(degree) != values.shape[1]:
@@ -84,14 +84,12 @@ def _coefficients(data: Any, key: str, on: Conditions, components: int) -> tuple
     return values, degree
 
 
-def _stresses(layout: Layout, data: Any) -> Stresses:
-    on = _conditions(layout, data)
-    stress, degree = _coefficients(data, "stress", on, 3 + layout.is_axisymmetric)
-    forces = saved_array(
-        data, "bar_forces", int((on.bar >= 0).sum()) * (degree + 1) + len(layout.bars)
-    )
+def _stresses(plan: Plan, data: Any) -> Stresses:
+    on = _site(plan, data)
+    stress, degree = _coefficients(data, "stress", on, 3 + plan.is_axisymmetric)
+    forces = saved_array(data, "bar_forces", int((on.bar >= 0).sum()) * (degree + 1) + len(on.bars))
     factor, margin = (float(saved_array(data, key)) for key in ("factor", "margin"))
-    in_beams = saved_array(data, "beam_forces", len(on.joints.edges) * (3 * degree + 7))
+    in_beams = saved_array(data, "beam_forces", len(on.beams.edges) * (3 * degree + 7))
     return Stresses(
         on,
         factor,
@@ -99,17 +97,17 @@ def _stresses(layout: Layout, data: Any) -> Stresses:
         forces,
         margin,
         in_beams,
-        saved_array(data, "link_forces", len(layout.links)),
+        saved_array(data, "link_forces", len(on.links)),
     )
 
 
-def _velocities(layout: Layout, data: Any) -> Velocities:
-    on = _conditions(layout, data)
+def _velocities(plan: Plan, data: Any) -> Velocities:
+    on = _site(plan, data)
     velocity, degree = _coefficients(data, "velocity", on, 2)
     edges = saved_array(data, "edges", len(on.mesh.edges), degree + 1, 2)
     shapes = {
-        "footings": (len(layout.footings), 3),
-        "joints": (len(on.joints.points), 3),
+        "footings": (len(on.footings), 3),
+        "joints": (len(on.beams.points), 3),
         "parting": (int((on.interface >= 0).sum()), degree + 1, 2),
         "pulling": (int((on.bar >= 0).sum()), degree + 1),
     }

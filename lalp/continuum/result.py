@@ -15,13 +15,13 @@ from lalp.continuum import bernstein
 from lalp.continuum.fields import Proof, Round, Stresses
 from lalp.continuum.members import BeamForces, beam_forces, tie_forces
 from lalp.continuum.proof_format import proof_to_json
-from lalp.continuum.sampling import pore_pressure
 from lalp.continuum.verdict import Kinematic, Static
 from lalp.errors import LalpError
-from lalp.ground.boundary import FIXED, ROLLER
-from lalp.ground.conditions import Conditions
 from lalp.ground.mesh import locate
 from lalp.ground.model import Body
+from lalp.ground.reading.plan import Plan
+from lalp.ground.reading.site import Site
+from lalp.ground.saved_repairs import repairs_to_json
 from lalp.results import Result, Velocity, as_json
 from lalp.schema.types import FrozenDict
 
@@ -33,6 +33,7 @@ class BodyResult(Result):
     model: Body
     governing: str | None = None  # the set of partial factors
     sets: Mapping[str, "BodyResult"] = field(default_factory=FrozenDict)
+    _plan: Plan
     _fields: Proof
     _static: Static | None  # the fields that prove something
     _kinematic: Kinematic | None
@@ -58,6 +59,12 @@ class BodyResult(Result):
         """Whether a material has Davis's reduced strength, which bounds no real soil."""
         return any(material.is_estimate for material in self.model._used.values())
 
+    @property
+    def drainage(self) -> dict[str, str]:
+        """Of each material: "drained", in effective stress, or "undrained", in total stress."""
+        used = self.model._used.items()
+        return {name: "drained" if one.is_drained else "undrained" for name, one in used}
+
     @cached_property
     def beams(self) -> tuple[BeamForces, ...]:
         stresses = self._static.field if self._static else None
@@ -80,14 +87,19 @@ class BodyResult(Result):
     def stress(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """(..., xx or yy or xy, and hoop in axisymmetry): total, tension positive. NaN outside."""
         on = self._stresses.on
-        if on.layout.is_axisymmetric:  # on the axis, it is the limit from just beside it
-            x = np.where(np.equal(x, 0), 1e-7 * on.layout.drawing.extent, x)
+        if on.plan.is_axisymmetric:  # on the axis, it is the limit from just beside it
+            x = np.where(np.equal(x, 0), 1e-7 * on.plan.extent, x)
         return _sampled(on, self._stresses.stress, x, y) / _sampled(on, on.radius[..., None], x, y)
 
     def pore_pressure(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """It is zero in a material that is in total stress."""
-        corners = pore_pressure(self._stresses, np.eye(3))[..., None]
-        return _sampled(self._stresses.on, corners, x, y)[..., 0]
+        on, points = self._stresses.on, _points(x, y)
+        local = points.reshape(-1, 2) - on.plan.origin
+        triangle, pressure = locate(on.mesh, local)[0], np.full(len(local), np.nan)
+        inside = triangle >= 0
+        pressure[inside] = on.water.pore_pressure(triangle[inside], local[inside])
+        gravity = on.plan.gravity @ [1.0, self._stresses.factor]
+        return np.asarray(gravity * pressure.reshape(points.shape[:-1]))
 
     def velocity(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """(..., x or y). NaN outside the body."""
@@ -96,7 +108,7 @@ class BodyResult(Result):
         return _sampled(self._kinematic.field.on, self._kinematic.field.velocity, x, y)
 
     @property
-    def _finest(self) -> Conditions:
+    def _finest(self) -> Site:
         meshes = [part.field.on for part in (self._static, self._kinematic) if part]
         if not meshes:
             raise LalpError(f"a result that is '{self.status}' has no mesh; see its message")
@@ -105,16 +117,15 @@ class BodyResult(Result):
     def graph(self) -> nx.MultiGraph:
         """Triangles by number, "fixed", "roller" and each footing, joined where force passes."""
         on, graph = self._finest, nx.MultiGraph()
-        mesh, origin = on.mesh, on.layout.drawing.origin
+        mesh, origin = on.mesh, on.plan.origin
         for index, (corners, region) in enumerate(
             zip((mesh.corners + origin).tolist(), mesh.region, strict=True)
         ):
             graph.add_node(index, corners=corners, material=self.model.regions[region].material)
         for edge in np.flatnonzero(~mesh.on_boundary | on.held).tolist():
             first, second = (mesh.sides[edge] // 3).tolist()
-            holder = {FIXED: "fixed", ROLLER: "roller"}.get(
-                on.support[edge], f"footing {on.footing[edge] + 1}"
-            )
+            support = "fixed" if on.supports.fixed[edge] else "roller"
+            holder = support if on.footing[edge] < 0 else f"footing {on.footing[edge] + 1}"
             ends = (mesh.points[mesh.edges[edge]] + origin).tolist()
             graph.add_edge(
                 first,
@@ -138,6 +149,7 @@ class BodyResult(Result):
             "history": as_json(self.history),
             "footings": [motion._asdict() for motion in self.footings],
             "estimate": self.is_estimate,
+            "drainage": self.drainage,
             "beams": as_json(self.beams),
             "ties": self.ties,
             "governing": self.governing,
@@ -150,18 +162,24 @@ class BodyResult(Result):
         }
 
     def _proof(self) -> Any:
+        repairs = {"repairs": repairs_to_json(self._plan.repairs)}
         if self.governing is None:
-            return proof_to_json(self._fields)
+            return proof_to_json(self._fields) | repairs
         if not self.sets:
             raise LalpError(
                 "this is one set of partial factors; save the result that holds them all"
             )
-        return {"sets": {name: proof_to_json(one._fields) for name, one in self.sets.items()}}
+        sets = {name: proof_to_json(one._fields) for name, one in self.sets.items()}
+        return {"sets": sets, **repairs}
 
 
-def _sampled(on: Conditions, coefficients: Floats, x: ArrayLike, y: ArrayLike) -> Floats:
-    points = np.stack(np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float)), axis=-1)
-    triangle, barycentric = locate(on.mesh, points.reshape(-1, 2) - on.layout.drawing.origin)
+def _points(x: ArrayLike, y: ArrayLike) -> Floats:
+    return np.stack(np.broadcast_arrays(np.asarray(x, float), np.asarray(y, float)), axis=-1)
+
+
+def _sampled(on: Site, coefficients: Floats, x: ArrayLike, y: ArrayLike) -> Floats:
+    points = _points(x, y)
+    triangle, barycentric = locate(on.mesh, points.reshape(-1, 2) - on.plan.origin)
     basis = bernstein.basis(bernstein.degree_of(coefficients.shape[1]), barycentric)
     values = np.where(
         (triangle >= 0)[:, None], np.einsum("pn,pnc->pc", basis, coefficients[triangle]), np.nan

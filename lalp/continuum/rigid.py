@@ -9,9 +9,10 @@ from lalp.arrays import largest, rigid_velocity, wrench
 from lalp.continuum.assembly import edge_axes, rigid_operator
 from lalp.continuum.fields import Velocities
 from lalp.ground.conditions import Conditions
+from lalp.ground.reading.site import Site
 
 
-def driven_rigid_motion(on: Conditions) -> Velocities | None:
+def driven_rigid_motion(on: Conditions, site: Site) -> Velocities | None:
     mesh, layout, extent = on.mesh, on.layout, on.layout.drawing.extent
     pairs = mesh.sides[~mesh.on_boundary] // 3
     links = sp.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(mesh), len(mesh)))
@@ -65,4 +66,4 @@ def driven_rigid_motion(on: Conditions) -> Velocities | None:
     on_joints[:, :2] = rigid_velocity(on_joints, joints.points)
     along = rigid_velocity(motion[owner, None], mesh.points[mesh.edges])
     still = np.zeros(((on.interface >= 0).sum(), 2, 2)), np.zeros(((on.bar >= 0).sum(), 2))
-    return Velocities(on, velocity, along, footings, on_joints, *still)
+    return Velocities(site.assuming(on.pore.below), velocity, along, footings, on_joints, *still)

@@ -1,7 +1,8 @@
 """Solve both bounds on finer and finer meshes, keeping the best fields that pass the check."""
 
 import logging
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from dataclasses import replace
 
 import numpy as np
@@ -14,22 +15,24 @@ from lalp.continuum.attempts import (
     falls_without_live_load,
     unlimited_field,
 )
-from lalp.continuum.fields import Proof, Round
+from lalp.continuum.fields import Proof, Round, Stresses
 from lalp.continuum.indicators import Indicators, gap_shares, marks
 from lalp.continuum.lower import LowerBound
 from lalp.continuum.meshing import first_mesh, refined
 from lalp.continuum.rigid import driven_rigid_motion
+from lalp.continuum.sampling import greatest_stress
 from lalp.continuum.shrinking import edge_of_load, with_smaller_copy
 from lalp.continuum.upper import UpperBound
-from lalp.continuum.verdict import Kinematic, Static, judge_fields
+from lalp.continuum.verdict import TOLERANCE, Kinematic, Static, judge_fields
 from lalp.ground.conditions import Conditions
 from lalp.ground.layout import Layout
 from lalp.ground.mesh import Mesh
+from lalp.ground.reading.plan import Plan
+from lalp.ground.reading.site import Site
 from lalp.optimize import Goal, Outcome, Solver
-from lalp.optimize.cores import CORES
 from lalp.optimize.programme import STOPPED
 from lalp.results import Status, relative_gap
-from lalp.verdict import Verdict
+from lalp.verdict import EXACT, Verdict
 
 STRESS_DEGREE = 2
 MARKED_SHARE = 0.15
@@ -41,47 +44,60 @@ progress = logging.getLogger("lalp.progress")
 
 
 class Search:
-    def __init__(
-        self, layout: Layout, solver: Solver, gap: float, max_elements: int, enough: float = np.inf
-    ) -> None:
-        """A lower bound above `enough` ends the search: something else governs."""
-        self.enough = enough
-        self.layout, self.gap, self.max_elements = layout, gap, max_elements
-        self.solver = replace(solver, accuracy=gap / 30, interior_first=True)
+    """`layout` is the programmes' reading of the model, and `plan` is the check's."""
+
+    def __init__(self, layout: Layout, plan: Plan, solver: Solver, pool: Executor) -> None:
+        self.layout, self.plan, self.pool = layout, plan, pool
+        self.gap, self.max_elements = plan.model._gap, plan.model.analysis.max_elements
+        self.solver = replace(solver, accuracy=self.gap / 30, interior_first=True)
         self.units = Units.guessed(layout)
         self.static: Static | None = None
         self.kinematic: Kinematic | None = None
         self.unlimited: Static | None = None
+        # How to move each of the best fields onto its equations. Only the last ones need it.
+        self._project_static: Callable[[], Static] | None = None
+        self._project_kinematic: Callable[[], Kinematic] | None = None
         self.history: list[Round] = []
         self.trend: list[Round] = []  # the best estimates, which need not be bounds
         self.needs_live_load = False
         self.was_rich, self.is_rich, self.zoomed_at = False, False, 1
+        self.stopped: str | None = None  # once it has ended: why it stopped short, if it did
+        self._meshes = self._refine()
 
-    def proof(self) -> Proof:
-        with ThreadPoolExecutor(CORES.get()) as self.pool:
-            try:
-                stopped = self._refine()
-            except KeyboardInterrupt:
-                self.solver.cancelled.set()
-                if not self.static and not self.kinematic:
-                    raise
-                stopped = "the search was interrupted"
-        has_upper = self.kinematic and self._verdict().upper is not None
-        if self.static is None and self.kinematic and has_upper and not self.layout.on_strength:
+    def advance(self) -> None:
+        """Solve on the next mesh."""
+        self.stopped = next(self._meshes)
+
+    def finish(self) -> None:
+        """Make the best fields exact, if they are not and can be."""
+        if self.static and self._project_static and not self.static.is_exact:
+            projected = self._project_static()
+            self.static = projected if projected.error < self.static.error else self.static
+        if self.kinematic and self._project_kinematic and self.kinematic.error > EXACT:
+            moved = self._project_kinematic()
+            is_proof = judge_fields(self.static, moved, self.gap).has_mechanism
+            is_better = is_proof and moved.error < self.kinematic.error
+            self.kinematic = moved if is_better else self.kinematic
+
+    def proof(self, stopped: str) -> Proof:
+        """The best fields so far. `stopped` is the reason to give, if the search has not ended."""
+        static, kinematic = self.static, self.kinematic
+        if kinematic and not static and not self.layout.on_strength:
             # With no dead load, no stress at all is a safe field.
-            on = self.kinematic.field.on
-            self._keep_static(Static(LowerBound.of(on, self.units, STRESS_DEGREE).no_stress()))
+            nothing = Static(Stresses.nowhere(kinematic.field.on))
+            has_upper = judge_fields(None, kinematic, self.gap).upper is not None
+            static = nothing if has_upper and nothing.error <= EXACT else None
         return Proof(
-            self.static.field if self.static else None,
-            self.kinematic.field if self.kinematic else None,
+            static.field if static else None,
+            kinematic.field if kinematic else None,
             self.unlimited.field if self.unlimited else None,
             tuple(self.history),
-            stopped,
+            stopped if self.stopped is None else self.stopped,
             self.needs_live_load,
         )
 
-    def _verdict(self) -> Verdict:
-        return judge_fields(self.layout, self.static, self.kinematic, self.gap, self.unlimited)
+    def verdict(self) -> Verdict:
+        return judge_fields(self.static, self.kinematic, self.gap, self.unlimited)
 
     def _estimate(self, elements: int, verdict: Verdict) -> Round:
         return Round(elements, verdict.lower, verdict.upper)
@@ -90,53 +106,66 @@ class Search:
         """The first mesh is cheap, and some problems are exact on it: no need for haste."""
         return replace(self.solver, hasty=bool(self.history) and self.solver.name == "CLARABEL")
 
-    def _refine(self) -> str:
-        """Returns why it stopped short, if it did."""
+    def _refine(self) -> Iterator[str | None]:
+        """Yields after each mesh: None to go on, or else why it stops short, if it does."""
         mesh, singular = first_mesh(self.layout)
-        if (motion := driven_rigid_motion(Conditions(self.layout, mesh))) is not None:
-            self.kinematic = Kinematic(motion)
-            if self._verdict().status is Status.UNSTABLE:
-                return ""
-            self.kinematic = None
         failures = 0
-        while True:
-            lower = LowerBound.of(on := Conditions(self.layout, mesh), self.units, STRESS_DEGREE)
+        while self.solver.time_left > 0:
+            on = Conditions(self.layout, mesh)
+            site = Site.of(self.plan, mesh.points, mesh.triangles)
+            if not self.history and self._is_unstable(on, site):
+                yield ""
             self.was_rich, self.is_rich = self.is_rich, self._should_be_rich()
-            upper = UpperBound.of(on, self.units, 2 + self.is_rich)
+            lower = LowerBound.of(on, site, self.units, STRESS_DEGREE)
+            upper = UpperBound.of(on, site, self.units, 2 + self.is_rich)
             indicators, passed = self._solve_both(replace(lower, is_tight=self.is_rich), upper)
-            verdict = self._verdict()
+            verdict = self.verdict()
             self.history.append(Round(len(mesh), verdict.lower, verdict.upper))
             self.trend.append(self._estimate(len(mesh), verdict))
             progress.info("%d elements: %s to %s", len(mesh), verdict.lower, verdict.upper)
-            if verdict.status not in (Status.GAP_NOT_REACHED, Status.SOLVER_FAILED):
-                return ""
-            if verdict.lower is not None and verdict.lower > self.enough:
-                return "another set of partial factors governs"
             failures = 0 if passed else failures + 1
-            if self.solver.time_left <= 0 or failures >= MOST_FAILED_MESHES:
-                return STOPPED[Outcome.STOPPED if self.solver.time_left <= 0 else Outcome.FAILED]
-            if lower.has_load_on_nothing and len(self.history) >= 4:
-                return (
-                    "a load ends abruptly on ground with no cohesion and no surcharge, where"
-                    " no stress can be carried; use a footing, a surcharge or some cohesion"
-                )
-            if self._is_locked(verdict):
-                return (
-                    "in axisymmetry, no polynomial velocity lets frictionless soil flow between two"
-                    " rigid boundaries; a friction angle of a degree or two may cure it"
-                )
-            if self._has_stalled():
-                return (
-                    "finer meshes no longer narrow it. That can happen where tensile_strength is"
-                    " exactly zero; a small one may cure it"
-                )
+            yield self._reason_to_stop(verdict, lower, failures)
+
             chosen = marks(on, indicators, singular, self._share(), self.gap)
             finer = self._for_a_smaller_mechanism(mesh, singular) or refined(
-                mesh, chosen, singular, self.units.length
+                mesh, chosen, singular, self.layout
             )
             if len(finer) > self.max_elements or len(finer) == len(mesh):
-                return f"a finer mesh would pass max_elements = {self.max_elements}"
+                yield f"a finer mesh would pass max_elements = {self.max_elements}"
             mesh = finer
+        yield STOPPED[Outcome.STOPPED]
+
+    def _is_unstable(self, on: Conditions, site: Site) -> bool:
+        """Whether the loads drive a rigid motion, which is then kept."""
+        if (motion := driven_rigid_motion(on, site)) is None:
+            return False
+        if judge_fields(None, found := Kinematic(motion), self.gap).status is Status.UNSTABLE:
+            self.kinematic = found
+        return self.kinematic is found
+
+    def _reason_to_stop(self, verdict: Verdict, lower: LowerBound, failures: int) -> str | None:
+        if verdict.status not in (Status.GAP_NOT_REACHED, Status.SOLVER_FAILED):
+            return ""
+        if self.solver.time_left <= 0:
+            return STOPPED[Outcome.STOPPED]
+        if failures >= MOST_FAILED_MESHES:
+            return STOPPED[Outcome.FAILED]
+        if lower.has_load_on_nothing and len(self.history) >= 4:
+            return (
+                "a load ends abruptly on ground with no cohesion and no surcharge, where"
+                " no stress can be carried; use a footing, a surcharge or some cohesion"
+            )
+        if self._is_locked(verdict):
+            return (
+                "in axisymmetry, no polynomial velocity lets frictionless soil flow between two"
+                " rigid boundaries; a friction angle of a degree or two may cure it"
+            )
+        if self._has_stalled():
+            return (
+                "finer meshes no longer narrow it. That can happen where tensile_strength is"
+                " exactly zero; a small one may cure it"
+            )
+        return None
 
     def _for_a_smaller_mechanism(self, mesh: Mesh, singular: Ints) -> Mesh | None:
         """Tried once the lower bound settles, if the gap is about what the dead load resists."""
@@ -151,7 +180,7 @@ class Search:
         if (centre := edge_of_load(self.kinematic, singular)) is None:
             return None
         self.zoomed_at = len(self.history)
-        finer = with_smaller_copy(mesh, self.kinematic, centre, singular)
+        finer = with_smaller_copy(mesh, self.kinematic, centre, singular, self.layout)
         return finer if len(finer) > len(mesh) else None
 
     def _is_locked(self, verdict: Verdict) -> bool:
@@ -207,16 +236,16 @@ class Search:
         if below:
             work = lower.plastic_work(below.solution)
             if below.goal is Goal.COLLAPSE or below.is_unlimited:
-                passed &= self._keep_static(below.field)
+                passed &= self._keep_static(below.field, below.projected)
             if below.is_unlimited and self.static:
                 self.unlimited = self.pool.submit(unlimited_field, lower, solver, self.gap).result()
         if above and not above.is_unlimited:
-            passed &= self._keep_kinematic(above.field)
+            passed &= self._keep_kinematic(above.field, above.projected)
             if below and below.goal is Goal.COLLAPSE:
                 gap = gap_shares(below.field.field, above.field)
             else:
                 gap = above.field.check.by_triangle[:, 2]
-            if not self.history and (self._verdict().upper or 0) > 0:
+            if not self.history and (self.verdict().upper or 0) > 0:
                 self.needs_live_load = self.pool.submit(
                     falls_without_live_load, upper, solver
                 ).result()
@@ -224,22 +253,27 @@ class Search:
         mechanism = above.field if above and not above.is_unlimited else None
         return Indicators(gap, work, below.field.field if below else None, mechanism), passed
 
-    def _keep_static(self, static: Static) -> bool:
-        if static.passes and (not self.static or static.factor > self.static.factor):
-            self.static = static
-        return static.passes
+    def _keep_static(self, static: Static, project: Callable[[], Static] | None = None) -> bool:
+        """Returns whether it passes the check, better than the best or not."""
+        if not static.error <= TOLERANCE:
+            return False
+        new, old = (judge_fields(one, None, self.gap).lower for one in (static, self.static))
+        if old is None or (new is not None and new > old):
+            self.static, self._project_static = static, project
+        return True
 
-    def _keep_kinematic(self, kinematic: Kinematic) -> bool:
-        new, old = (
-            judge_fields(self.layout, self.static, k, self.gap) for k in (kinematic, self.kinematic)
-        )
+    def _keep_kinematic(
+        self, kinematic: Kinematic, project: Callable[[], Kinematic] | None = None
+    ) -> bool:
+        new, old = (judge_fields(self.static, k, self.gap) for k in (kinematic, self.kinematic))
         if new.has_mechanism and (new.upper is None or old.upper is None or new.upper < old.upper):
-            self.kinematic = kinematic
+            self.kinematic, self._project_kinematic = kinematic, project
         return new.has_mechanism
 
     def _rescale(self) -> None:
         """Bring the next programme's stresses and factor near 1."""
-        if self.static is not None and self.static.check.greatest > 1e-4 * self.units.stress:
-            guess, stress = Units.guessed(self.layout), self.static.check.greatest / 5
+        greatest = greatest_stress(self.static.field) if self.static else 0.0
+        if self.static is not None and greatest > 1e-4 * self.units.stress:
+            guess, stress = Units.guessed(self.layout), greatest / 5
             factor = max(abs(self.static.field.factor), 0.01 * guess.factor * stress / guess.stress)
             self.units = replace(self.units, stress=stress, factor=factor)

@@ -10,6 +10,7 @@ import numpy as np
 from lalp.arrays import Floats, Ints, norm
 from lalp.continuum.meshing import Marks, refined
 from lalp.continuum.verdict import Kinematic
+from lalp.ground.layout import Layout
 from lalp.ground.mesh import Mesh, locate
 
 ZOOM = 8
@@ -30,13 +31,14 @@ def edge_of_load(kinematic: Kinematic, singular: Ints) -> Floats | None:
     return np.asarray(edges[np.argmax((rate / np.sqrt(distance)).sum(axis=1))])
 
 
-def with_smaller_copy(mesh: Mesh, kinematic: Kinematic, centre: Floats, singular: Ints) -> Mesh:
+def with_smaller_copy(
+    mesh: Mesh, kinematic: Kinematic, centre: Floats, singular: Ints, layout: Layout
+) -> Mesh:
     """The mesh, made about as fine near the centre as a shrunken copy of the mechanism's own."""
     source, rate = kinematic.field.on.mesh, kinematic.check.by_triangle[:, 2]
     order = np.argsort(rate)
     active = np.zeros(len(source) + 1, dtype=bool)
     active[order[np.cumsum(rate[order]) > 0.01 * rate.sum()]] = True
-    extent = kinematic.field.on.layout.drawing.extent
     # A lower quartile, since the load's other end may have a mechanism of its own.
     distance = norm(source.corners.mean(axis=1) - centre)
     reach = np.quantile(distance, 0.25, weights=rate, method="inverted_cdf")
@@ -49,6 +51,6 @@ def with_smaller_copy(mesh: Mesh, kinematic: Kinematic, centre: Floats, singular
         if not coarse.any():
             break
         mesh = refined(
-            mesh, Marks(in_size=coarse, in_angle=np.zeros_like(coarse)), singular, extent
+            mesh, Marks(in_size=coarse, in_angle=np.zeros_like(coarse)), singular, layout
         )
     return mesh

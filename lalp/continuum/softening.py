@@ -11,7 +11,7 @@ import shapely
 
 from lalp.arrays import Floats
 from lalp.continuum.fields import Stresses
-from lalp.continuum.sampling import effective_stress, on_finer_mesh
+from lalp.continuum.sampling import effective_stress, on_finer_mesh, principal_of, total_stress
 from lalp.criteria import ConicForm
 from lalp.ground.conditions import Conditions
 
@@ -30,6 +30,13 @@ def softening(form: ConicForm, normal: Floats, size: Floats, pressure: Floats) -
                 (cone.offset[row] * size + slope * pressure) * (max(share, 0.05) if is_unit else 1)
             )
     return None
+
+
+def shear_lost(field: Stresses) -> Floats:
+    """Of each triangle: about the shear stress lost if log(strength factor) rises by 1."""
+    principal = principal_of(total_stress(field, np.full((1, 3), 1 / 3)))[:, 0]
+    share = np.array([max(1 - criterion.dilatancy**2, 0.05) for criterion in field.on.criteria])
+    return np.asarray(np.ptp(principal, axis=1) / 2 * share[field.on.criterion])
 
 
 def expected_pressure(on: Conditions, known: Stresses | None) -> Floats:

@@ -5,20 +5,21 @@ bound if the trial was on its safe side. Trials are therefore placed just outsid
 estimates, and once the gap is within reach, at the two ends of the bracket that is wanted.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from lalp.continuum.attempts import Attempt, attempt_lower, attempt_upper
-from lalp.continuum.check_static import excess_of
+from lalp.continuum.attempts import Attempt, Field, attempt_lower, attempt_upper
+from lalp.continuum.check.static import is_within_strength
 from lalp.continuum.fields import Round, Stresses
 from lalp.continuum.indicators import Indicators, gap_shares
 from lalp.continuum.lower import LowerBound
 from lalp.continuum.search import ONE_STEP, Search
-from lalp.continuum.softening import expected_pressure
+from lalp.continuum.softening import expected_pressure, shear_lost
 from lalp.continuum.upper import UpperBound
-from lalp.continuum.verdict import LEAST_FACTOR, MOST_FACTOR, Kinematic, Static
-from lalp.ground.conditions import Conditions
+from lalp.continuum.verdict import LEAST_FACTOR, MOST_FACTOR, TOLERANCE, Kinematic, Static
+from lalp.ground.reading.site import Site
 from lalp.optimize import Goal
 from lalp.optimize.programme import LIVE
 from lalp.results import Status
@@ -62,7 +63,7 @@ class StrengthSearch(Search):
 
     def _closing_trials(self) -> list[float | None]:
         """To prove a gap that the estimates say this mesh has. A bound that will do is kept."""
-        verdict, width = self._verdict(), np.exp(USED * self.gap)
+        verdict, width = self.verdict(), np.exp(USED * self.gap)
         below, above = min(self.below, self.above), max(self.below, self.above)
         if (
             verdict.status is not Status.GAP_NOT_REACHED
@@ -114,7 +115,7 @@ class StrengthSearch(Search):
         self._rescale()
         # A trial that was a little too high is no failure of the solver.
         is_near = below and below.solution.multipliers[LIVE] < 0 and self.below > self.above / 2
-        passed = bool(is_near or (below and below.field.passes))
+        passed = bool(is_near or (below and below.field.error <= TOLERANCE))
         return self._indicators(lower, below, above), passed
 
     def _newton(self, trial: float, found: Attempt[Static] | Attempt[Kinematic]) -> float:
@@ -129,28 +130,30 @@ class StrengthSearch(Search):
     def _take_static(self, found: Attempt[Static], trial: float) -> None:
         if found.goal is not Goal.COLLAPSE:
             return
-        self.guide = field = found.field.field
+        self.guide = found.field.field
         # Without friction the estimate is exact; with it, the field may hold beyond the trial.
         for share in (1, 0.7, 0.3) if self.below != trial else ():
             factor = trial + share * (self.below - trial) - 1e-6 * trial * (share == 1)
-            other = replace(field, on=field.on.reduced(factor), factor=factor)
-            holds = factor > 0 and excess_of(other).max() <= 1e-10 * found.field.check.greatest
-            if (holds and self._keep_static(Static(other))) or self.below < trial:
+            other = _static_at(factor, found.field)
+            holds = factor > 0 and is_within_strength(other.field)
+            if holds and self._keep_static(other, _then(found.projected, _static_at, factor)):
+                return
+            if self.below < trial:
                 return
         if self.below >= trial:
-            self._keep_static(found.field)
+            self._keep_static(found.field, found.projected)
 
     def _take_kinematic(self, found: Attempt[Kinematic], trial: float) -> Attempt[Kinematic] | None:
         if found.is_unlimited or (
             found.goal is Goal.COLLAPSE and found.solution.multipliers[LIVE] > 0.99
         ):
             return None
-        field, on = found.field.field, found.field.field.on
         others = [LEAST_FACTOR] * (found.goal is Goal.DEAD_LOAD)
-        others += [self.above * (1 + self.gap / 200)] * (not _has_friction(on))
-        kept = (self._keep_kinematic(Kinematic(replace(field, on=on.reduced(x)))) for x in others)
-        if not any(kept) and self.above <= trial:
-            self._keep_kinematic(found.field)
+        others += [self.above * (1 + self.gap / 200)] * (not _has_friction(found.field.field.on))
+        for factor in [*others, trial] if self.above <= trial else others:
+            mechanism = found.field if factor == trial else _kinematic_at(factor, found.field)
+            if self._keep_kinematic(mechanism, _then(found.projected, _kinematic_at, factor)):
+                break
         return found
 
     def _indicators(
@@ -163,9 +166,23 @@ class StrengthSearch(Search):
             return Indicators(None, work, field)
         # The two fields are at different strengths; compare them at that of the stresses.
         apart = np.log(above.field.field.on.reduction / self.below)
-        lost = apart * below.field.softening * above.field.check.by_triangle[:, 2]
+        lost = apart * shear_lost(field) * above.field.check.by_triangle[:, 2]
         return Indicators(gap_shares(field, above.field) + lost, work, field, above.field)
 
 
-def _has_friction(on: Conditions) -> bool:
+def _static_at(factor: float, static: Static) -> Static:
+    return Static(replace(static.field, on=static.field.on.reduced(factor), factor=factor))
+
+
+def _kinematic_at(factor: float, kinematic: Kinematic) -> Kinematic:
+    return Kinematic(replace(kinematic.field, on=kinematic.field.on.reduced(factor)))
+
+
+def _then(
+    make: Callable[[], Field], at: Callable[[float, Field], Field], factor: float
+) -> Callable[[], Field]:
+    return lambda: at(factor, make())
+
+
+def _has_friction(on: Site) -> bool:
     return any(x.dilatancy for x in on.criteria) or any(x.friction_angle for x in on.interfaces)

@@ -67,10 +67,10 @@ class Unknowns:
         """What effective stresses exceed total ones by."""
         pore = np.zeros(self.count)
         pore[self.stress] = (
-            self.weighted(self.on.pore)[..., None] * np.array([1, 1, 0, 1])[: self.width]
+            self.weighted(self.on.pore.above)[..., None] * np.array([1, 1, 0, 1])[: self.width]
         )
         pore[self.contact[..., 0]] = pore[self.faced[..., 0]]
-        pore[self.hoop] = (self.on.pore @ bernstein.lattice(self.degree - 1).T)[
+        pore[self.hoop] = (self.on.pore.above @ bernstein.lattice(self.degree - 1).T)[
             :, : self.hoop.shape[1]
         ]
         return pore
@@ -105,9 +105,11 @@ def known_to_vanish(columns: Unknowns) -> Bools:
     loose = (((columns.weighted(on.size) == 0) | on.is_cohesionless[:, None]) & has_apex).ravel()
 
     edges = np.flatnonzero(on.bare)
-    pushed = on.at_ends(on.pore, edges, 0)[..., None, None] * mesh.normal[edges, None, :, None]
+    pushed = (
+        on.at_ends(on.pore.above, edges, 0)[..., None, None] * mesh.normal[edges, None, :, None]
+    )
     effective = np.abs(on.traction[edges] + pushed * layout.gravity).sum(axis=(2, 3))
-    is_loaded = effective > 1e-11 * largest(on.pore)
+    is_loaded = effective > 1e-11 * largest(on.pore.above)
     unloaded = is_loaded @ bernstein.line_basis(1, np.linspace(0, 1, columns.degree + 1)).T == 0
     seeds = columns.beside(edges, 0)[unloaded, 0] // width
     inner = np.flatnonzero(~mesh.on_boundary & (on.bar < 0) & (on.beam < 0))

@@ -18,6 +18,7 @@ from lalp.continuum.motions import Motions, expansion_of
 from lalp.continuum.rates import Rates, rates_of
 from lalp.continuum.softening import softening
 from lalp.ground.conditions import Conditions
+from lalp.ground.reading.site import Site
 from lalp.optimize import Solution
 from lalp.optimize.cones import ConeProgramme, Domain
 
@@ -27,6 +28,7 @@ WEIGHT = 1000.0  # it is the multipliers that must be exact
 @dataclass(frozen=True, eq=False)
 class UpperBound:
     on: Conditions
+    site: Site  # the check's reading of the same mesh, on which the field is given
     units: Units
     places: Motions
     groups: list[Rates]
@@ -36,7 +38,7 @@ class UpperBound:
     pressure: Floats | None = None  # expected at the corners, if the factor is on strength
 
     @classmethod
-    def of(cls, on: Conditions, units: Units, degree: int) -> "UpperBound":
+    def of(cls, on: Conditions, site: Site, units: Units, degree: int) -> "UpperBound":
         places = Motions(on, degree)
         groups, expansion = rates_of(places, units), expansion_of(places)
         rates = sp.vstack([group.matrix for group in groups], "csr")
@@ -46,11 +48,12 @@ class UpperBound:
         expansion = sp.csr_array(expansion @ scale)
         # Pore pressure works on every gain in volume.
         pore = np.concatenate(
-            [np.outer(group.mean_of(on.pore), group.normal).ravel() for group in groups]
+            [np.outer(group.mean_of(on.pore.below), group.normal).ravel() for group in groups]
         )
         loads = expansion.T @ (_loads(places) + np.outer(pore @ rates, on.layout.gravity))
         return cls(
             on,
+            site.assuming(on.pore.below),
             units,
             places,
             groups,
@@ -60,7 +63,9 @@ class UpperBound:
         )
 
     def reduced(self, factor: float, pressure: Floats) -> "UpperBound":
-        return replace(self, on=self.on.reduced(factor), pressure=pressure)
+        return replace(
+            self, on=self.on.reduced(factor), site=self.site.reduced(factor), pressure=pressure
+        )
 
     @cached_property
     def programme(self) -> ConeProgramme:
@@ -92,7 +97,7 @@ class UpperBound:
             places.parting,
             places.pulling,
         )
-        return Velocities(self.on, *(values[part] for part in parts))
+        return Velocities(self.site, *(values[part] for part in parts))
 
 
 def _loads(places: Motions) -> Floats:

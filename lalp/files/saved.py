@@ -81,6 +81,12 @@ def _size_of_bracket(result: dict[str, Any]) -> float:
     return float(max(abs(result["lower"] or 0.0), abs(result["upper"] or 0.0)))
 
 
+def _rounding_of(result: dict[str, Any]) -> float:
+    """The share of a bound that pays for rounding, and so varies from one machine to the next."""
+    residuals = (value or 0.0 for value in result["check"]["residuals"].values())
+    return min(1000 * sum(residuals), 1e-7)
+
+
 def differences(saved: Saved, proved: dict[str, Any]) -> Iterator[str]:
     """Where a saved result says other than its fields do. Keys added since are not missed."""
     claimed, leeway = saved.result, _OTHER_ALLOWANCE if saved.format == 1 else 0.0
@@ -93,7 +99,10 @@ def differences(saved: Saved, proved: dict[str, Any]) -> Iterator[str]:
             continue  # another allowance may take the gap just past the one that was asked for
         if key in ("lower", "upper"):
             near_zero = 1e-12 if (proved["gap"] or 0) >= 2 else 0.0
-            margin = max(_BOUND_TOLERANCE, leeway) * _size_of_bracket(proved) + near_zero
+            margin = (
+                max(_BOUND_TOLERANCE + _rounding_of(proved), leeway) * _size_of_bracket(proved)
+                + near_zero
+            )
         else:
             margin = max(_DETAIL_TOLERANCE, leeway) * _magnitude(proved.get(key))
         if not _same(key, claimed.get(key), proved.get(key), margin):

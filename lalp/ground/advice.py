@@ -6,8 +6,7 @@ import numpy as np
 import shapely
 
 from lalp.errors import listing
-from lalp.ground.curves import Arc, sides_for
-from lalp.ground.drawing import curves_of
+from lalp.ground.factor_advice import about_drainage, about_factors
 from lalp.ground.layout import Layout
 from lalp.ground.model import Body
 from lalp.ground.noding import lines
@@ -19,14 +18,6 @@ SLIT = 2e-3  # of the body's size: regions this close were probably meant to tou
 
 def about_body(model: Body, layout: Layout) -> Iterator[str]:
     drawing = layout.drawing
-    if arcs := [item for curve in curves_of(model) for item in curve if isinstance(item, Arc)]:
-        sides = min(arc.sides or sides_for(model._gap) for arc in arcs)
-        yield (
-            f"The bounds are for polygons in place of the arcs: {sides} sides to a circle, within"
-            f" {1 - np.cos(np.pi / sides):.2%} of its radius."
-        )
-    if drawing.snap > 1e-7 * drawing.extent:
-        yield f"Points that nearly met were joined, by moving them up to {drawing.snap:.2g}."
     for index in layout.locked_footings:
         yield (
             f"The footing at {drawing.at(layout.footings[index].centre)} is held fast by a"
@@ -35,7 +26,7 @@ def about_body(model: Body, layout: Layout) -> Iterator[str]:
     items = [bar.owner[1] for bar in layout.bars if bar.owner[0] == "reinforcement"]
     for item in sorted({item for item in items if items.count(item) > 1}):
         yield f"reinforcement[{item + 1}] is not straight, and carries no force through its kinks."
-    if layout.fills.dry_pockets:
+    if layout.fills.in_dry_pocket.any():
         yield "A hole under the water table is taken as dry. To flood it, set fills_holes = true."
     for link in layout.links:
         end = np.array([model.anchors[link.item].line[1]]) - drawing.origin
@@ -52,6 +43,8 @@ def about_body(model: Body, layout: Layout) -> Iterator[str]:
         )
     yield from _about_materials(model)
     yield from _about_water(model, layout)
+    yield from about_drainage(model)
+    yield from about_factors(model)
     if (place := _slit(layout)) is not None:
         yield (
             f"Two regions nearly touch near {place}, and no force crosses the gap. If they should"

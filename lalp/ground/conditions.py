@@ -9,10 +9,11 @@ from lalp.arrays import Bools, Floats, Ints, norm, wrench
 from lalp.criteria import Coulomb, Solid
 from lalp.criteria.round_cones import Rigid
 from lalp.ground.boundary import FREE, restraints_at
-from lalp.ground.fills import linear_at
+from lalp.ground.envelopes import Envelope
 from lalp.ground.layout import Layout
 from lalp.ground.mesh import Mesh
 
+PINNED = 1e6  # the cost of a pore pressure's departing from the truth where it must not
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 
 
@@ -70,30 +71,38 @@ class Conditions:
         return np.asarray(np.equal(strengths, 0)[self.criterion])
 
     @cached_property
-    def face(self) -> Ints:
-        return self.layout.fills.face_of(self.mesh)
+    def unit_weight(self) -> Floats:
+        return self.layout.fills.unit_weight(self.mesh)
 
     @cached_property
     def weight(self) -> Floats:
         """(triangle, dead or live)."""
-        return self.layout.weight[self.face]
+        return np.outer(self.unit_weight, self.layout.gravity)
 
     @cached_property
     def body_force(self) -> Floats:
         """(triangle, x or y, dead or live)."""
-        return self.layout.body_force[self.face]
+        return self.layout.body_force(self.unit_weight)
 
     @cached_property
-    def pore(self) -> Floats:
-        """(triangle, corner): the pore pressure, which `layout.gravity` multiplies."""
-        pore = linear_at(self.layout.fills.pore[self.face], self.mesh.corners)
-        return np.where(np.abs(pore) > 1e-12 * pore.max(), pore, 0.0)
+    def pore(self) -> Envelope:
+        """The pore pressure, which `layout.gravity` multiplies.
+
+        In a rigid body it matters only on an interface. At the surface of cohesionless soil it must
+        be exact, since any more could not be carried.
+        """
+        mesh = self.mesh
+        cost = np.repeat(np.where(self.is_rigid, 1 / PINNED, 1.0)[:, None], 3, axis=1)
+        faced = mesh.sides[self.interface >= 0]
+        cost[faced // 3, faced % 3] = cost[faced // 3, (faced + 1) % 3] = 2.0
+        on_surface = np.isin(mesh.triangles, mesh.edges[self.bare])
+        cost[on_surface & self.is_cohesionless[:, None]] = PINNED
+        return self.layout.fills.pore(mesh, cost)
 
     @cached_property
     def size(self) -> Floats:
         """(triangle, corner): of the domain of strength, over that of the criterion."""
-        size = linear_at(self.layout.fills.size[self.face], self.mesh.corners)
-        return np.where(size > 1e-12, size, 0.0)
+        return self.layout.fills.size(self.mesh)
 
     @cached_property
     def radius(self) -> Floats:

@@ -14,6 +14,7 @@ from lalp.schema import Fault, Number, Positive, Spec, Vector
 
 MAX_VERTICES = 20_000  # in one line or polygon
 SAG_PER_GAP = 1 / 16  # the default distance from an arc to its chords, over radius and gap
+ARC_GAP = 0.01  # the arcs of a [section] are divided as for this gap
 REPEATED = 1e-7  # of a curve's size: consecutive points this close are one
 
 

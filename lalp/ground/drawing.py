@@ -1,7 +1,6 @@
 """A body's outlines and lines as one planar drawing, in which they meet only at vertices."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
 from typing import Any
@@ -9,31 +8,15 @@ from typing import Any
 import numpy as np
 import shapely
 
-from lalp.arrays import Bools, Floats, Ints
+from lalp.arrays import Bools, Floats, Ints, norm
 from lalp.ground import noding
-from lalp.ground.curves import (
-    Curve,
-    at,
-    closed,
-    count_of,
-    landmarks_of,
-    polyline,
-    require_valid,
-    sides_for,
-)
-from lalp.ground.guides import guides
+from lalp.ground.curves import at
 from lalp.ground.mesh import Mesh, triangulate
-from lalp.ground.model import Body
-from lalp.ground.noding import EXACT, add_chains, add_vertex, segments_of, shortest_step
-from lalp.recent import Recent
-from lalp.schema import Fault, within
-
-SNAP = 3e-4  # the default tolerance, as a share of the body's size
+from lalp.ground.noding import EXACT, add_chains, add_vertices, segments_of
+from lalp.schema import Fault
 
 Key = tuple[str, int]  # a list of the model, and an item of it
-MAX_POINTS = 100_000
 GUIDE = ("guides", 0)
-_LINES = ("supports", "loads", "beams", "interfaces", "reinforcement")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,82 +26,41 @@ class Drawing:
     origin: Floats
     extent: float
     tolerance: float
-    snap: float  # the furthest that a point was moved
     points: Floats
     paths: list[Ints]
     owners: list[Key]  # of each path. A region's outline comes before its holes
+    # The items that are not drawn as they were written, and how they are.
+    repairs: dict[Key, list[Floats]] = field(default_factory=dict)
+    unguided: int = 0  # how many of the points were there before the guides
 
-    @classmethod
-    def of(cls, model: Body) -> "Drawing":
-        outlines = [(region.polygon, region.holes) for region in model.regions]
-        lines = [tuple(item.line for item in getattr(model, name)) for name in _LINES]
-        bonded: list[Any] = [bool(bar.tensile_strength) for bar in model.reinforcement]
-        bonded += [(anchor.line, anchor.bonded_length) for anchor in model.anchors]
-        fills = [
-            (
-                m.is_drained,
-                m.ru is None,
-                bool(m.ru),
-                m.saturated_unit_weight is None,
-                m.reference_level,
-            )
-            for m in (model.materials[region.material] for region in model.regions)
-        ]
-        options = (model.water and model.water.table, model.tolerance, sides_for(model._gap))
-        key = (*map(tuple, (outlines, bonded, fills)), *lines, options)
-        return _DRAWINGS.get(key, lambda: cls._of(model))
+    def with_points(self, points: Floats, name: str, reach: float, apart: float) -> "Drawing":
+        """With a vertex for each point that is within `reach` of a path of that list.
 
-    @classmethod
-    def _of(cls, model: Body) -> "Drawing":
-        if count_of(curves_of(model), sides_for(model._gap)) > MAX_POINTS:
-            raise Fault(f"the drawing has over {MAX_POINTS:,} points; simplify it", "regions")
-        rings, lines = _chains(model)
-        corners = np.vstack([chain for _, chain in rings])
-        origin, extent = corners.min(axis=0), float(np.ptp(corners, axis=0).max())
-        finest = shortest_step([chain for _, chain in rings]) / 4
-        tolerance = min(model.tolerance or SNAP * extent, finest)
-        lines = [
-            (key, run)
-            for key, chain in lines
-            for run in (_straight_runs(chain, tolerance) if key[0] == "reinforcement" else [chain])
-        ]
-        empty = cls(origin, extent, tolerance, 0.0, np.zeros((0, 2)), [], [])
-        drawing = empty.with_chains(rings).with_chains(lines)
-        heads = [
-            end for anchor in model.anchors for end in anchor.line[: 1 + (not anchor.bonded_length)]
-        ]
-        drawing = drawing.with_points(heads, "beams")
-        shapes = [
-            shapely.transform(shape, lambda x: x + origin) for shape in drawing.shapes("regions")
-        ]
-        followed, shore = guides(model, shapes, tolerance)
-        guided = drawing.with_points(shore, "regions").with_chains(
-            [(GUIDE, line) for line in followed]
-        )
-        return replace(guided, snap=drawing.snap)
-
-    def with_points(self, points: Sequence[Any], name: str) -> "Drawing":
-        """With a vertex at each of the points that is on a path of that list and lacks one."""
-        drawing = self
-        for point in points if self.paths_of(name) else ():
-            segments = segments_of([path for _, path in drawing.paths_of(name)])
-            place = np.array(point) - self.origin
-            vertices, paths = add_vertex(
-                drawing.points, drawing.paths, segments, place, self.tolerance
-            )
-            drawing = replace(drawing, points=vertices, paths=paths)
-        return drawing
+        None is added where there is already one, no further off than `apart`.
+        """
+        if not len(points) or not self.paths_of(name):
+            return self
+        segments = segments_of([path for _, path in self.paths_of(name)])
+        vertices, paths = add_vertices(self.points, self.paths, segments, points, reach, apart)
+        return replace(self, points=vertices, paths=paths)
 
     def with_chains(self, chains: list[tuple[Key, Floats]]) -> "Drawing":
-        local = [chain - self.origin for _, chain in chains]
-        points, paths, snap = add_chains(self.points, self.paths, local, self.tolerance)
+        lines = [chain for _, chain in chains]
+        points, paths = add_chains(self.points, self.paths, lines, self.tolerance)
         owners = self.owners + [key for key, _ in chains]
         kept = [key != GUIDE or len(path) > 1 for key, path in zip(owners, paths, strict=True)]
         owners, paths = list(compress(owners, kept)), list(compress(paths, kept))
         for key, path in zip(owners, paths, strict=True):
             if len(path) < (4 if key[0] in ("regions", "blocks") else 2):
                 raise Fault("this is too small to tell from rounding; enlarge it", *key)
-        return replace(self, points=points, paths=paths, owners=owners, snap=max(snap, self.snap))
+        return replace(self, points=points, paths=paths, owners=owners)
+
+    def joint_near(self, point: Floats) -> int | None:
+        """The vertex of a beam that a point is taken to be at, if there is one."""
+        vertices = np.unique(segments_of([path for _, path in self.paths_of("beams")]))
+        vertices = vertices[vertices < self.unguided]
+        distance = norm(self.points[vertices] - point)
+        return int(vertices[distance.argmin()]) if (distance <= 2 * self.tolerance).any() else None
 
     def at(self, point: Floats) -> str:
         """A point as the model's author knows it."""
@@ -209,43 +151,3 @@ class Drawing:
             problem = "some lines are too close together to tell apart; move them, or set tolerance"
             raise Fault(problem, "regions") from None
         return Mesh(points, triangles, self.locate("regions", points[triangles].mean(axis=1)))
-
-
-_DRAWINGS = Recent[Drawing](size=16)
-
-
-def _chains(model: Body) -> tuple[list[tuple[Key, Floats]], list[tuple[Key, Floats]]]:
-    """The rings of the regions; then all the lines."""
-    sides, landmarks = sides_for(model._gap), landmarks_of(curves_of(model))
-    rings, lines = [], []
-    for index, region in enumerate(model.regions):
-        with within("regions", index, "polygon"):
-            outline = [closed(polyline(region.polygon, sides, landmarks))]
-        for number, hole in enumerate(region.holes):
-            with within("regions", index, "holes", number):
-                outline.append(closed(polyline(hole, sides, landmarks)))
-        with within("regions", index, "holes"):
-            require_valid(shapely.Polygon(outline[0], outline[1:]))
-        rings += [(("regions", index), ring) for ring in outline]
-    for name in _LINES:
-        for index, item in enumerate(getattr(model, name)):
-            with within(name, index, "line"):
-                chain = polyline(item.line, sides, landmarks)
-            if name != "reinforcement" or item.tensile_strength:
-                lines.append(((name, index), chain))
-    for index, anchor in enumerate(model.anchors):
-        head, end = np.array(anchor.line)
-        if anchor.bonded_length:
-            start = end + (head - end) * anchor.bonded_length / np.hypot(*(head - end))
-            lines.append((("anchors", index), np.array([start, end])))
-    return rings, lines
-
-
-def curves_of(model: Body) -> list[Curve]:
-    curves = [curve for region in model.regions for curve in (region.polygon, *region.holes)]
-    return curves + [item.line for name in _LINES for item in getattr(model, name)]
-
-
-def _straight_runs(chain: Floats, tolerance: float) -> list[Floats]:
-    corners = shapely.get_coordinates(shapely.simplify(shapely.LineString(chain), tolerance))
-    return [corners[index : index + 2] for index in range(len(corners) - 1)]

@@ -8,6 +8,7 @@ import numpy as np
 from lalp.arrays import Bools, Floats, Ints, largest, norm
 from lalp.criteria import Coulomb, Solid
 from lalp.ground.boundary import FREE, ROLLER, Footing, footings_of, supports_of, tractions_of
+from lalp.ground.drafting import drawing_of
 from lalp.ground.drawing import Drawing
 from lalp.ground.fills import Fills, reference_levels
 from lalp.ground.items import Beam
@@ -46,7 +47,7 @@ class Layout:
 
     @classmethod
     def of(cls, model: Body, factors: PartialFactors = UNFACTORED) -> "Layout":
-        drawing, factor = Drawing.of(model), model.analysis.factor
+        drawing, factor = drawing_of(model), model.analysis.factor
         (in_body, outward), dead_or_live = drawing.sides, np.eye(2)
         strengths = _strengths(model, drawing, factors)
         criteria = tuple(dict.fromkeys(strengths))
@@ -73,6 +74,8 @@ class Layout:
             drawing, "interfaces", can_slip, "in the body, or against something"
         )
         bar, bars = bars_of(model, drawing, support, beam)
+        fills = Fills(model, drawing, is_outer & (support == FREE) & ~on_axis)
+        fills.refuse_ru_under_water()
         return cls(
             drawing=drawing,
             state=model.kind,
@@ -82,7 +85,7 @@ class Layout:
             is_drained=np.array(
                 [model.materials[region.material].is_drained for region in model.regions]
             ),
-            fills=Fills.of(model, drawing, is_outer & (support == FREE) & ~on_axis),
+            fills=fills,
             gravity=gravity,
             shaking=np.outer([model.seismic.kh, model.seismic.kv], shaken),
             support=support,
@@ -95,7 +98,7 @@ class Layout:
             footings=footings,
             bars=bars,
             beams=model.beams,
-            links=links_of(model, drawing, beam),
+            links=links_of(model, drawing),
             interfaces=tuple(_interface(x.strength, factors) for x in model.interfaces),
         )
 
@@ -110,14 +113,13 @@ class Layout:
 
     @cached_property
     def weight(self) -> Floats:
-        """(face, dead or live)."""
-        return np.outer(self.fills.unit_weight, self.gravity)
+        """(region, dead or live): of a unit of volume, where that is greatest."""
+        return np.outer(self.fills.unit_weights.max(axis=1), self.gravity)
 
-    @cached_property
-    def body_force(self) -> Floats:
-        """(face, x or y, dead or live)."""
+    def body_force(self, unit_weight: Floats) -> Floats:
+        """(item, x or y, dead or live)."""
         on_unit = self.shaking - np.outer([0, 1], self.gravity)
-        return np.asarray(self.fills.unit_weight[:, None, None] * on_unit)
+        return np.asarray(unit_weight[:, None, None] * on_unit)
 
     @cached_property
     def whole_traction(self) -> Floats:
@@ -131,6 +133,20 @@ class Layout:
             return np.ones(points.shape[:-1])
         radius = (points[..., 0] + self.drawing.origin[0]) / self.drawing.extent
         return np.where(radius > EXACT, radius, 0.0)
+
+    @cached_property
+    def shortest_load(self) -> float:
+        """Its length; or the body's size, if that is less or there is no load."""
+        drawing = self.drawing
+        lines = (drawing.points[path] for _, path in drawing.paths_of("loads"))
+        return min([drawing.extent, *(float(norm(np.diff(x, axis=0)).sum()) for x in lines)])
+
+    @property
+    def size_of_interest(self) -> float:
+        """The body's size; or less, where a load is so small that its mechanism would be lost."""
+        return float(
+            np.clip(50 * self.shortest_load, self.drawing.extent / 1e5, self.drawing.extent)
+        )
 
     def length_of_footing(self, index: int) -> float:
         ends = self.drawing.points[self.drawing.segments[self.footing == index]]

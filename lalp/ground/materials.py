@@ -30,6 +30,11 @@ class GroundMaterial(SolidMaterial):
         return by_default if self.undrained is None else not self.undrained
 
     @property
+    def is_heavier_when_wet(self) -> bool:
+        """Whether its weight changes at the water table."""
+        return self.saturated_unit_weight not in (None, self.unit_weight)
+
+    @property
     def davis(self) -> float:
         """What Davis multiplies the cohesion and tan(friction angle) by."""
         if self.dilation_angle is None:

@@ -37,6 +37,13 @@ class Mesh:
         return cross(second - first, third - first) / 2
 
     @cached_property
+    def angles(self) -> Floats:
+        """(triangle, corner)."""
+        forward = self.corners[:, [1, 2, 0]] - self.corners
+        backward = self.corners[:, [2, 0, 1]] - self.corners
+        return np.asarray(np.arctan2(cross(forward, backward), (forward * backward).sum(axis=-1)))
+
+    @cached_property
     def half_edges(self) -> Ints:
         return np.asarray(np.c_[self.triangles.ravel(), self.triangles[:, [1, 2, 0]].ravel()])
 
@@ -96,11 +103,17 @@ def locate(mesh: Mesh, points: Floats) -> tuple[Ints, Floats]:
 
 
 def triangulate(
-    points: Floats, segments: Ints, *, least_angle: float = 0.0, most_added: int = 0
+    points: Floats,
+    segments: Ints,
+    *,
+    least_angle: float = 0.0,
+    most_added: int = 0,
+    finest: float = 0.0,
 ) -> tuple[Floats, Ints]:
     """The constrained Delaunay triangles within the outermost segments, holes included.
 
-    The given points keep their numbers. Up to `most_added` more are added to widen sharp angles.
+    The given points keep their numbers. Up to `most_added` more are added to widen sharp angles,
+    except at edges shorter than the share `finest` of the whole.
     """
     size = float(np.ptp(points, axis=0).max())
     builder = cdt.Triangulation(
@@ -111,7 +124,7 @@ def triangulate(
     outside = builder.collect_outer_triangles()
     if most_added:
         criterion = cdt.RefinementCriterion.SMALLEST_ANGLE
-        builder.refine_triangles(most_added, criterion, np.radians(least_angle), outside, 1e-4)
+        builder.refine_triangles(most_added, criterion, np.radians(least_angle), outside, finest)
     builder.finalize_triangulation(outside)
     vertices = builder.vertices_array()
     added = np.c_[vertices["x"], vertices["y"]][len(points) :] * size

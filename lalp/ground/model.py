@@ -24,6 +24,7 @@ from lalp.schema import (
     require,
     within,
 )
+from lalp.schema.model import reading
 from lalp.schema.spec import validated
 from lalp.schema.types import FrozenDict, Names, count, listed
 
@@ -106,6 +107,13 @@ class Body(Drawn, Model):
         from lalp.ground.layout import Layout
 
         return Layout.of(self)
+
+    @cached_property
+    def _own_regions(self) -> tuple[items.Region, ...]:
+        """Those that were written, without those that are drawn from the section."""
+        with reading(self.parameters):
+            written = self._source.get("regions", [])
+            return tuple(validated(tuple[items.Region, ...], written, "regions"))
 
     @property
     def _gap(self) -> float:

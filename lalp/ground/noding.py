@@ -30,14 +30,14 @@ def shortest_step(chains: list[Floats]) -> float:
 
 def add_chains(
     points: Floats, paths: list[Ints], chains: list[Floats], tolerance: float
-) -> tuple[Floats, list[Ints], float]:
-    """Add polylines to a drawing, as paths through its vertices. Also returns the greatest snap.
+) -> tuple[Floats, list[Ints]]:
+    """Add polylines to a drawing, as paths through its vertices.
 
     New points snap to vertices, or else to lines, within the tolerance. What is already drawn
     gains vertices but does not move.
     """
     if not chains:
-        return points, paths, 0.0
+        return points, paths
     old, given = len(points), np.vstack([points, *chains])
     exact = EXACT * float(np.ptp(given, axis=0).max())
     tolerance = max(min(tolerance, shortest_step(chains) / 4), exact)
@@ -50,7 +50,6 @@ def add_chains(
     known, fresh = segments_of(paths), segments_of(added)
     movable = _project(points, movable, known, tolerance)
     _project(points, movable, fresh, tolerance)
-    snap = float(norm(points[vertex] - given).max())
 
     used = np.r_[np.arange(old), np.unique(vertex[vertex >= old])]
     paths = _split(points, used, paths, exact) + _split(points, used, added, tolerance)
@@ -58,17 +57,22 @@ def add_chains(
     used = np.r_[used, len(points) + np.arange(len(crossings))]
     points = np.vstack([points, crossings])
     paths = _split(points, used, paths, 2 * exact)
-    return points[used], [np.searchsorted(used, path) for path in paths], snap
+    return points[used], [np.searchsorted(used, path) for path in paths]
 
 
-def add_vertex(
-    points: Floats, paths: list[Ints], segments: Ints, point: Floats, tolerance: float
+def add_vertices(
+    points: Floats, paths: list[Ints], segments: Ints, new: Floats, reach: float, apart: float
 ) -> tuple[Floats, list[Ints]]:
-    """Split the segment that a point lies on, unless a vertex is there or no segment is."""
-    extended, new = np.vstack([points, point]), np.array([len(points)])
-    if norm(points - point).min() <= tolerance or len(_project(extended, new, segments, tolerance)):
+    """Split segments at new points within `reach` of them, unless a vertex is within `apart`."""
+    old, extended = len(points), np.vstack([points, new])
+    vertex = _clustered(extended, old, apart)
+    added = np.unique(vertex[vertex >= old])
+    added = np.setdiff1d(added, _project(extended, added, segments, reach))
+    if not len(added):
         return points, paths
-    return extended, _split(extended, new, paths, EXACT * float(np.ptp(points, axis=0).max()))
+    extended = np.vstack([points, extended[added]])
+    exact = EXACT * float(np.ptp(points, axis=0).max())
+    return extended, _split(extended, np.arange(old, len(extended)), paths, exact)
 
 
 def _clustered(points: Floats, old: int, tolerance: float) -> Ints:

@@ -8,12 +8,11 @@ import shapely
 from pydantic import model_validator
 
 from lalp.arrays import Floats
-from lalp.ground.curves import Curve, closed, landmarks_of, polyline, sides_for
+from lalp.ground.curves import ARC_GAP, Curve, closed, landmarks_of, polyline, sides_for
 from lalp.ground.items import Level, Points, Profile, Region
 from lalp.schema import Fault, Flag, Name, Number, Spec, keywords, within
 
 SLIVER = 1e-10  # of the section's area: what rounding leaves where a layer's top is the ground
-ARC_GAP = 0.01
 
 
 class Layer(Spec):

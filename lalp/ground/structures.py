@@ -57,29 +57,20 @@ def item_on_segments(drawing: Drawing, name: str, allowed: Bools, where: str) ->
     return item
 
 
-def _on_a_beam(drawing: Drawing, beam: Ints, point: Floats) -> int | None:
-    vertices = np.unique(drawing.segments[beam >= 0])
-    distance = norm(drawing.points[vertices] + drawing.origin - point)
-    is_near = len(vertices) and distance.min() <= 2 * drawing.tolerance
-    return int(vertices[distance.argmin()]) if is_near else None
-
-
-def _head(model: Body, drawing: Drawing, beam: Ints, index: int) -> int:
-    head = _on_a_beam(drawing, beam, np.array(model.anchors[index].line[0]))
+def _head(model: Body, drawing: Drawing, index: int) -> int:
+    head = drawing.joint_near(model.anchors[index].line[0] - drawing.origin)
     if head is None:
         problem = "the first point is not on a beam; move it there, or add a beam as a facing"
         raise Fault(problem, "anchors", index, "line")
     return head
 
 
-def links_of(model: Body, drawing: Drawing, beam: Ints) -> tuple[Link, ...]:
+def links_of(model: Body, drawing: Drawing) -> tuple[Link, ...]:
     links = []
     for index, anchor in enumerate(model.anchors):
         if anchor.bonded_length is None:
-            head, far = (
-                _head(model, drawing, beam, index),
-                _on_a_beam(drawing, beam, np.array(anchor.line[1])),
-            )
+            head = _head(model, drawing, index)
+            far = drawing.joint_near(anchor.line[1] - drawing.origin)
             if far == head:
                 raise Fault(
                     "this is too short to tell from rounding; lengthen it", "anchors", index
@@ -130,7 +121,7 @@ def bars_of(
             first, last = (
                 _holder(drawing, end, beam >= 0, holds) for end in path[[0, -1]].tolist()
             )
-            first = _head(model, drawing, beam, index) if name == "anchors" else first
+            first = _head(model, drawing, index) if name == "anchors" else first
             bars.append(
                 Bar((name, index), ends, item.tensile_strength, item.pullout, (first, last))
             )

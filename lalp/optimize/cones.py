@@ -11,7 +11,7 @@ from lalp.optimize.programme import DEAD, LIVE, Goal, Outcome, Solution
 from lalp.optimize.solvers import Solver
 from lalp.optimize.standard import Polygons, Rows, Standard, solve_standard
 
-__all__ = ["ConeProgramme", "Domain", "Polygons", "solve_cones"]
+__all__ = ["ConeProgramme", "Domain", "Narrowing", "Polygons", "solve_cones"]
 
 
 @dataclass(frozen=True)
@@ -49,13 +49,23 @@ class ConeProgramme:
         return ConeProgramme(self.equilibrium, self.loads[:, ::-1] * [1, 0], domains)
 
 
+@dataclass(frozen=True)
+class Narrowing:
+    """How far inside every cone the stresses, or the rates that are dual to them, must stay."""
+
+    stresses: float = 0.0
+    rates: float = 0.0
+
+
 def solve_cones(
     programme: ConeProgramme,
     solver: Solver,
     goal: Goal = Goal.COLLAPSE,
     polygons: Polygons | None = None,
+    narrowing: Narrowing | None = None,
 ) -> Solution:
-    outcome, x, dual = solve_standard(standard_form(programme, goal), solver, polygons)
+    problem = standard_form(programme, goal, narrowing or Narrowing())
+    outcome, x, dual = solve_standard(problem, solver, polygons)
     if outcome is not Outcome.OPTIMAL:
         return Solution(outcome)
     count = programme.equilibrium.shape[1]
@@ -63,7 +73,7 @@ def solve_cones(
     return Solution(outcome, multipliers, x[:count], -dual / programme.weight)
 
 
-def standard_form(programme: ConeProgramme, goal: Goal) -> Standard:
+def standard_form(programme: ConeProgramme, goal: Goal, narrowing: Narrowing) -> Standard:
     """The unknowns: stresses, the live multiplier, the dead one if it varies, and auxiliaries."""
     (equations, live), by_dead_load = programme.equilibrium.shape, goal is Goal.DEAD_LOAD
     start = live + 1 + by_dead_load
@@ -79,7 +89,12 @@ def standard_form(programme: ConeProgramme, goal: Goal) -> Standard:
     if by_dead_load or programme.softens:
         limits.append(Rows(sp.csr_array(cost[None] / -programme.weight), np.ones(1), 1))
     for domain in filter(len, programme.domains):
-        limits += [_rows(cone, domain, start, live, total) for cone in domain.form.cones]
+        for cone in domain.form.cones:
+            matrix, offsets, height = _rows(cone, domain, start, live, total)
+            axis = np.arange(len(offsets)) % height == 0
+            limits.append(Rows(matrix, offsets - narrowing.stresses * axis, height))
+            # To shift a multiplier along its cone's axis is to change the cost.
+            cost += narrowing.rates * (axis @ matrix)
         start += len(domain) * domain.form.auxiliary
     return Standard(cost, balance, tuple(limits))
 

@@ -8,7 +8,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from lalp.arrays import largest, norm
-from lalp.blocks.check import velocity_at
 from lalp.blocks.result import BlocksResult
 from lalp.views.body_plot import bounds_of, draw_model, draw_outline, draw_regions, unit_of
 from lalp.views.canvas import (
@@ -63,7 +62,7 @@ def _draw_motion(ax: Axes, result: BlocksResult) -> None:
     draw_outline(ax, result.model)
     unit = min(unit_of(assembly.layout), assembly.span / 14)
     moves = [
-        velocity_at(assembly, motion, np.array(b), outline)
+        assembly.velocity_at(motion, np.array(b), outline)
         for b, outline in enumerate(assembly.outlines)
     ]
     scale = 0.9 * unit / (largest(*map(norm, moves)) or 1.0)
@@ -98,9 +97,9 @@ def _draw_hodograph(ax: Axes, result: BlocksResult) -> None:
     """Each body's velocity as a point, or as its outline if it turns; each jump as a line."""
     assembly, motion = result._assembly, result._motion
     cuts, tips = assembly.cuts, motion[:, :2]
-    jumps = velocity_at(assembly, motion, cuts.bodies, cuts.ends.mean(axis=1)[:, None])
+    jumps = assembly.velocity_at(motion, cuts.bodies, cuts.ends.mean(axis=1)[:, None])
     images = [
-        velocity_at(assembly, motion, np.array(b), outline)
+        assembly.velocity_at(motion, np.array(b), outline)
         for b, outline in enumerate(assembly.outlines)
     ]
     strokes(ax, jumps[(cuts.bodies >= 0).all(axis=1)], LIVE, 1.2)

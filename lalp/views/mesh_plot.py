@@ -45,7 +45,7 @@ def result_plot(
     available = {
         "model": True,
         # A rigid motion has no strain to show, only rounding.
-        "mechanism": kinematic and not kinematic.check.moved(None).free,
+        "mechanism": kinematic and not kinematic.check.moved.free,
         "displaced": kinematic,
         "stress": static,
         "moments": static and result.model.beams,
@@ -94,20 +94,20 @@ def _draw_mechanism(ax: Axes, result: BodyResult) -> str:
     assert result._kinematic is not None
     on, (power, _, rate) = result._kinematic.field.on, result._kinematic.check.by_triangle.T
     # Friction alone dissipates nothing under associated flow, so sand is shown by its strain.
-    cohesive = all(c.conic_form(on.layout.state).strength for c in on.layout.criteria)
+    cohesive = all(c.conic_form(on.plan.state).strength for c in on.criteria)
     amount = power if cohesive and power.any() else rate
     # Most triangles lie in the mechanism, so their quantile is not misled by a singular point.
     density = amount / on.mesh.area
     top = max(np.quantile(density, 0.8), 1e-2 * amount.sum() / on.mesh.area.sum()) or 1.0
     shown = np.clip(density / top, 1e-2, 1)
-    _shade(ax, on.mesh.corners + on.layout.drawing.origin, shown, "Oranges", LogNorm(1e-2, 1))
+    _shade(ax, on.mesh.corners + on.plan.origin, shown, "Oranges", LogNorm(1e-2, 1))
     return f"{'Dissipation' if cohesive else 'Strain rate'} in the mechanism\n(relative, per area)"
 
 
 def _draw_displaced(ax: Axes, result: BodyResult) -> str:
     assert result._kinematic is not None
     field, along = result._kinematic.field, np.array([0, 0.5])
-    mesh, layout = field.on.mesh, field.on.layout
+    mesh, layout = field.on.mesh, result.model._layout
     speed = norm(field.velocity).max(axis=1)
     typical = np.average(speed, weights=speed * mesh.area + 1e-300) or 1.0
     moved = on_sides(field.velocity, along).reshape(len(mesh), 6, 2) / typical
@@ -128,7 +128,7 @@ def _draw_displaced(ax: Axes, result: BodyResult) -> str:
 def _draw_stress(ax: Axes, result: BodyResult) -> str:
     assert result._static is not None
     field = result._static.field
-    mesh, drawing = field.on.mesh, field.on.layout.drawing
+    mesh, drawing = field.on.mesh, result.model._layout.drawing
     closeness = utilisation(field, _QUARTERS.mean(axis=1))
     quarters = (_QUARTERS @ mesh.corners[:, None]).reshape(-1, 3, 2) + drawing.origin
     _shade(ax, quarters, closeness.ravel(), _CLOSENESS, Normalize(0, 1))
@@ -175,7 +175,7 @@ def _draw_moments(ax: Axes, result: BodyResult) -> str:
 
 def _draw_mesh(ax: Axes, result: BodyResult) -> str:
     on = result._finest
-    strokes(ax, on.mesh.points[on.mesh.edges] + on.layout.drawing.origin, INK, 0.15)
+    strokes(ax, on.mesh.points[on.mesh.edges] + on.plan.origin, INK, 0.15)
     return f"Mesh of {len(on.mesh):,} elements"
 
 

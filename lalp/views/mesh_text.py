@@ -35,7 +35,17 @@ def result_text(result: BodyResult) -> Summary:
         for beam in result.beams
     ]
     ties = [(name, number(force, 4)) for name, force in result.ties.items()]
+    drainage = [
+        (
+            name,
+            taken,
+            "as given" if result.model.materials[name].undrained is not None else "by default",
+        )
+        for name, taken in result.drainage.items()
+        if result.model.water or result.sets
+    ]
     tables = [
+        Table("Drainage", ("material", "taken as", ""), drainage, text_columns=3),
         Table("Sets of partial factors", ("", "status", "lower", "upper"), sets, text_columns=2),
         Table(
             "Beams: hinges, and the greatest forces in the safe field",

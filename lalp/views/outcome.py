@@ -10,6 +10,8 @@ _MEANINGS = {
     "seismic": "multiplies the seismic coefficients",
     "strength": "divides cohesion and tan(friction angle); the loads stay as given",
 }
+_EXACT = "The fields are exact: they hold to rounding."
+_NOT_EXACT = "The fields are not exact, so each bound includes an allowance for their errors."
 
 
 def factor_name(model: Model | None) -> str:
@@ -49,4 +51,7 @@ def outcome_lines(result: Result) -> list[str]:
         lines.append(f"        {meaning(result.model)}")
     if result.message:
         lines.append(f"        {result.message}")
-    return [*lines, f"Check   {check_line(result.check)}"]
+    lines.append(f"Check   {check_line(result.check)}")
+    if result.status.has_bounds:
+        lines.append(f"        {_EXACT if result.exact else _NOT_EXACT}")
+    return lines

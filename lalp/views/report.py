@@ -59,6 +59,7 @@ def write_report(subject: Any, path: str | os.PathLike[str]) -> None:
     source = to_toml(model.to_dict()).splitlines() if model else []
     if len(source) > MOST_INPUT_LINES:
         source[MOST_INPUT_LINES:] = [f"# and {len(source) - MOST_INPUT_LINES} more lines"]
+    changes = getattr(subject, "changes", ())
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, finalize=lambda x: printable(x) if type(x) is str else x
     )
@@ -69,7 +70,8 @@ def write_report(subject: Any, path: str | os.PathLike[str]) -> None:
         title=summary.title or "Limit analysis",
         version=lalp.__version__,
         facts=_facts(list(summary.lines)),
-        warnings=summary.warnings,
+        changes=changes,
+        warnings=[warning for warning in summary.warnings if warning not in changes],
         picture=_picture(subject),
         tables=[replace(table, most_rows=MOST_ROWS) for table in summary.tables if table.rows],
         check=_check(subject),

@@ -41,7 +41,7 @@ def write_vtk(result: "BodyResult", path: str | os.PathLike[str]) -> None:
 
     meshio, file_format = vtk_writer(path)
     on, static, kinematic = result._finest, result._static, result._kinematic
-    points = (_NODES @ on.mesh.corners + on.layout.drawing.origin).reshape(-1, 2)
+    points = (_NODES @ on.mesh.corners + on.plan.origin).reshape(-1, 2)
     at_nodes: dict[str, Any] = {}
     in_cells = {"region": on.mesh.region + 1}
     if static:

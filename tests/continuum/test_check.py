@@ -29,7 +29,7 @@ def result():
 
 def failures(result, name, **changes):
     field = replace(getattr(result._fields, name), **changes)
-    judged = certify(result.model, replace(result._fields, **{name: field}))
+    judged = certify(result._plan, replace(result._fields, **{name: field}))
     assert (judged.status, judged.lower, judged.upper) == ("solver-failed", None, None)
     return {failure.split(" is out")[0] for failure in judged.check.failures}
 
@@ -98,7 +98,7 @@ def test_a_footing_that_leaves_its_soil_or_its_line_of_symmetry(result):
 
 def test_a_false_claim_of_no_collapse(result):
     assert not certify(
-        result.model, replace(result._fields, unlimited=result._fields.stresses)
+        result._plan, replace(result._fields, unlimited=result._fields.stresses)
     ).check
 
 

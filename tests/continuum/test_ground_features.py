@@ -23,7 +23,7 @@ def wall():
 
 def judged(result, name, **changes):
     field = replace(getattr(result._fields, name), **changes)
-    return certify(result.model, replace(result._fields, **{name: field}))
+    return certify(result._plan, replace(result._fields, **{name: field}))
 
 
 @pytest.mark.parametrize("part", ["bar_forces", "beam_forces", "link_forces"])

@@ -6,6 +6,7 @@ from pytest import approx
 
 import lalp
 from lalp.ground.advice import about_body
+from lalp.ground.reading.plan import Plan
 from tests.ground.bodies import box, soil, specimen
 
 BASE = [[0, 0], [1, 0]]
@@ -13,6 +14,10 @@ BASE = [[0, 0], [1, 0]]
 
 def regions(*polygons):
     return [{"material": "m", "polygon": polygon} for polygon in polygons]
+
+
+def changes_of(model):
+    return Plan.of(model, model._layout.drawing.repairs).changes
 
 
 def free_length(model):
@@ -31,7 +36,7 @@ def test_a_rounded_t_junction_leaves_no_crack(order):
     )
     model = specimen(soil(1), regions=regions(*parts[::order]))
     assert free_length(model) == approx(10, abs=1e-3)
-    assert "nearly met were joined" in next(about_body(model, model._layout))
+    assert "nearly met were joined" in changes_of(model)[0]
 
 
 def test_a_wider_slit_is_kept_and_flagged():
@@ -55,7 +60,7 @@ def test_a_load_on_part_of_a_circle_lies_on_its_polygon():
         loads=[{"line": {**circle, "start": 101.3, "end": -17}, "pressure": 1}],
     )
     assert free_length(model) == approx(10 + 0.6 * np.pi, rel=1e-4)
-    assert "polygons in place of the arcs" in next(about_body(model, model._layout))
+    assert "polygons in place of the arcs" in changes_of(model)[0]
 
 
 @pytest.mark.parametrize(

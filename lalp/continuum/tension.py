@@ -1,0 +1,75 @@
+"""Warn where a bracket rests on tension in soil, which real soil seldom has."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lalp.arrays import Bools, Floats
+from lalp.continuum.fields import Stresses
+from lalp.continuum.sampling import effective_stress, principal_of, tractions_on_edges
+from lalp.continuum.verdict import Kinematic
+from lalp.ground.mesh import locate
+from lalp.ground.reading.site import Site
+
+NOTICEABLE = 0.02  # a share of the force on a footing, or of the mechanism's dissipation
+TENSILE = 0.1  # a principal stress above this share of Mohr's radius is more than a trace
+_REMEDY = "Soil that cracks or lifts can collapse below the lower bound: give"
+
+
+def about_tension(stresses: Stresses, kinematic: Kinematic | None) -> Iterator[str]:
+    on = stresses.on
+    is_soil = _is_soil_with_no_cut_off(on)
+    if not is_soil.any():
+        return
+    pull = _pull_on_edges(stresses)
+    is_bonded = is_soil[on.mesh.sides[:, 0] // 3] & (on.interface < 0).all(axis=1)
+    for plate in on.footings:
+        forces = pull[plate.edges]
+        share = forces[is_bonded[plate.edges]].clip(min=0).sum() / (np.abs(forces).sum() or 1.0)
+        if share > NOTICEABLE:
+            yield (
+                f"The footing at {on.plan.at(plate.centre)} pulls on the soil, with {share:.0%} of"
+                f" its contact force. {_REMEDY} it an interface, or the soil a tensile_strength."
+            )
+    if kinematic is not None:
+        yield from _about_yield_in_tension(stresses, kinematic, is_soil, pull)
+
+
+def _is_soil_with_no_cut_off(on: Site) -> Bools:
+    """Of each triangle. A plate in plane stress, or a von Mises material, is taken for metal."""
+    is_soil = [
+        material.cohesion is not None and material.tensile_strength is None
+        for material in on.plan.materials
+    ]
+    return np.asarray(np.array(is_soil)[on.mesh.region] & (on.plan.state != "plane-stress"))
+
+
+def _pull_on_edges(stresses: Stresses) -> Floats:
+    """The total normal force on each edge, positive in tension."""
+    mesh = stresses.on.mesh
+    traction = tractions_on_edges(mesh, stresses.stress, np.linspace(0.1, 0.9, 5))[:, 0]
+    return np.asarray((traction.mean(axis=1) * mesh.normal).sum(axis=1) * mesh.length)
+
+
+def _about_yield_in_tension(
+    stresses: Stresses, kinematic: Kinematic, is_soil: Bools, pull: Floats
+) -> Iterator[str]:
+    """Only where the soil yields: elsewhere the safe field is one among many."""
+    on, mesh = stresses.on, stresses.on.mesh
+    principal = principal_of(effective_stress(stresses, np.full((1, 3), 1 / 3)))[:, 0]
+    is_tensile = is_soil & (principal.max(axis=1) > TENSILE * np.ptp(principal, axis=1) / 2)
+    centres = kinematic.field.on.mesh.corners.mean(axis=1)
+    holder, power = locate(mesh, centres)[0], kinematic.check.by_triangle[:, 0]
+    in_tension = np.bincount(holder.clip(min=0), power * (holder >= 0), len(mesh)) * is_tensile
+    share = in_tension.sum() / (power.sum() or 1.0)
+    if share <= NOTICEABLE:
+        return
+    worst = int(in_tension.argmax())
+    nearby = np.isin(mesh.edges, mesh.triangles[worst]).any(axis=1) & (pull > 0)
+    if (nearby & (on.footing >= 0)).any():
+        return  # the footing has its own warning
+    what = "A support pulls on the soil" if (nearby & on.held).any() else "The soil is in tension"
+    yield (
+        f"{what} near {on.plan.at(mesh.corners[worst].mean(axis=0).round(12))}, and soil in"
+        f" tension does {share:.0%} of the resisting. {_REMEDY} it a tensile_strength."
+    )

@@ -1,0 +1,218 @@
+"""Draw a body: join the points that nearly meet, and add the lines that guide the mesh.
+
+Points are joined within the greatest tolerance at which every change is small enough to pass the
+audit of `reading.repairs`. So a thin lens or a narrow crack makes the tolerance finer.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from lalp.arrays import Floats, cross, norm
+from lalp.ground.curves import (
+    Curve,
+    closed,
+    count_of,
+    landmarks_of,
+    polyline,
+    require_valid,
+    sides_for,
+)
+from lalp.ground.drawing import GUIDE, Drawing, Key
+from lalp.ground.guides import guides_of, needs_struts
+from lalp.ground.model import Body
+from lalp.ground.noding import EXACT, shortest_step
+from lalp.ground.reading.repairs import DEFAULT_TOLERANCE, audited
+from lalp.ground.reading.traces import Traces
+from lalp.recent import Recent
+from lalp.schema import Fault, within
+
+MAX_POINTS = 100_000
+FINER = 4  # what the tolerance is divided by, when a repair is too large
+CLOSE_FOLLOWING = 1e-7  # of the body's size: the tolerance of the lines that must be followed
+LOAD_SLIDES = 1e-3  # of its length: how far along the outline the end of a load may be moved
+
+Chains = list[tuple[Key, Floats]]
+_LINES = ("supports", "loads", "beams", "interfaces", "reinforcement")
+_DRAWINGS = Recent[Drawing](size=16)
+
+
+def drawing_of(model: Body) -> Drawing:
+    outlines = tuple((region.polygon, region.holes) for region in model.regions)
+    lines = tuple(tuple(item.line for item in getattr(model, name)) for name in _LINES)
+    bonded: list[Any] = [bool(bar.tensile_strength) for bar in model.reinforcement]
+    bonded += [(anchor.line, anchor.bonded_length) for anchor in model.anchors]
+    fills = tuple(
+        (m.is_drained, m.ru is None, bool(m.ru), m.is_heavier_when_wet, m.reference_level)
+        for m in (model.materials[region.material] for region in model.regions)
+    )
+    options = (model.water and model.water.table, model.tolerance, sides_for(model._gap))
+    key = (outlines, lines, tuple(bonded), fills, options, needs_struts(model) and model.loads)
+    return _DRAWINGS.get(key, lambda: _guided(model, _repaired(model, loads_slide=False)))
+
+
+def repairs_of_format_1(model: Body) -> Traces:
+    """Results of that format did not save their repairs, and let loads slide to any near corner."""
+    return _repaired(model, loads_slide=True).repairs
+
+
+def curves_of(model: Body) -> list[Curve]:
+    curves = [curve for region in model.regions for curve in (region.polygon, *region.holes)]
+    return curves + [item.line for name in _LINES for item in getattr(model, name)]
+
+
+def _repaired(model: Body, *, loads_slide: bool) -> Drawing:
+    if count_of(curves_of(model), sides_for(model._gap)) > MAX_POINTS:
+        raise Fault(f"the drawing has over {MAX_POINTS:,} points; simplify it", "regions")
+    rings, lines = _chains(model)
+    corners = np.vstack([chain for _, chain in rings])
+    origin, extent = corners.min(axis=0), float(np.ptp(corners, axis=0).max())
+    rings, lines = ([(key, chain - origin) for key, chain in x] for x in (rings, lines))
+    allowed = model.tolerance or DEFAULT_TOLERANCE * extent
+
+    def with_rings(empty: Drawing) -> Drawing:
+        drawing = empty.with_chains(rings)
+        return _audited(drawing, rings, _paths_by_item(drawing), allowed)
+
+    def with_lines(outlines: Drawing) -> Drawing:
+        drawing = _with_lines(model, outlines, lines, loads_slide=loads_slide)
+        solved = _paths_by_item(drawing) | _anchors_as_drawn(model, drawing)
+        return _audited(drawing, [*rings, *lines], solved, allowed)
+
+    tolerance = min(allowed, shortest_step([chain for _, chain in rings]) / 4)
+    empty = Drawing(origin, extent, tolerance, np.zeros((0, 2)), [], [])
+    return _as_coarsely_as_possible(with_lines, _as_coarsely_as_possible(with_rings, empty))
+
+
+def _as_coarsely_as_possible(draw: Callable[[Drawing], Drawing], drawing: Drawing) -> Drawing:
+    while drawing.tolerance > EXACT * drawing.extent:
+        try:
+            return draw(drawing)
+        except Fault:
+            drawing = replace(drawing, tolerance=drawing.tolerance / FINER)
+    return draw(drawing)
+
+
+def _audited(drawing: Drawing, chains: Chains, solved: Traces, allowed: float) -> Drawing:
+    """The drawing with its repairs noted. A Fault is raised if one is too large."""
+    written: Traces = {}
+    for key, chain in chains:
+        written.setdefault(key, []).append(chain)
+    repairs = {
+        key: parts
+        for key, parts in solved.items()
+        if not all(map(_is_same_line, written[key], parts, [EXACT * drawing.extent] * len(parts)))
+    }
+    audited(written, repairs, allowed)
+    return replace(drawing, repairs=repairs)
+
+
+def _is_same_line(first: Floats, second: Floats, reach: float) -> bool:
+    if np.array_equal(first, second):
+        return True
+    for points, line in ((first, shapely.LineString(second)), (second, shapely.LineString(first))):
+        shapely.prepare(line)
+        if not shapely.dwithin(line, shapely.points(points), reach).all():
+            return False
+    return True
+
+
+def _paths_by_item(drawing: Drawing) -> Traces:
+    traces: Traces = {}
+    for key, path in zip(drawing.owners, drawing.paths, strict=True):
+        if key[0] == "reinforcement" and key in traces:  # its straight runs are one line
+            traces[key] = [np.vstack([traces[key][0], drawing.points[path[1:]]])]
+        elif key[0] != "anchors":
+            traces.setdefault(key, []).append(drawing.points[path])
+    return traces
+
+
+def _with_lines(model: Body, outlines: Drawing, lines: Chains, *, loads_slide: bool) -> Drawing:
+    drawing, drawn = outlines, Chains()
+    for key, chain in lines:
+        if key[0] == "loads" and not loads_slide:
+            slide = min(LOAD_SLIDES * norm(np.diff(chain, axis=0)).sum(), drawing.tolerance)
+            drawing = drawing.with_points(chain[[0, -1]], "regions", EXACT * drawing.extent, slide)
+        if key[0] == "reinforcement":
+            drawn += [(key, run) for run in _straight_runs(chain, drawing.tolerance)]
+        elif key[0] != "anchors":
+            drawn.append((key, chain))
+    ends = []
+    for index, anchor in enumerate(model.anchors):
+        free, *bonded = (chain for key, chain in lines if key == ("anchors", index))
+        drawn += [(("anchors", index), chain) for chain in bonded]
+        ends += list(free[: 1 if anchor.bonded_length else 2])
+    drawing = drawing.with_chains(drawn)
+    for end in ends:
+        drawing = drawing.with_points(end[None], "beams", drawing.tolerance, drawing.tolerance)
+    _refuse_bent_bars(drawing)
+    return replace(drawing, unguided=len(drawing.points))
+
+
+def _refuse_bent_bars(drawing: Drawing) -> None:
+    for name in ("reinforcement", "anchors"):
+        for index, path in drawing.paths_of(name):
+            offsets = drawing.points[path] - drawing.points[path[0]]
+            astray = np.abs(cross(offsets, offsets[-1])).max() / norm(offsets[-1])
+            if astray > 2 * EXACT * drawing.extent:
+                raise Fault("this passes too close to a corner to stay straight", name, index)
+
+
+def _anchors_as_drawn(model: Body, drawing: Drawing) -> Traces:
+    bonds, traces = dict(drawing.paths_of("anchors")), Traces()
+    for index, anchor in enumerate(model.anchors):
+        ends = np.array(anchor.line) - drawing.origin
+        for end in range(2):
+            if (joint := drawing.joint_near(ends[end])) is not None:
+                ends[end] = drawing.points[joint]
+        traces["anchors", index] = [ends]
+        if anchor.bonded_length:
+            bond = drawing.points[bonds[index]]
+            traces["anchors", index] = [np.array([ends[0], bond[0]]), bond]
+    return traces
+
+
+def _guided(model: Body, drawing: Drawing) -> Drawing:
+    """Guides add vertices to what is drawn, and move none of it."""
+    guides = guides_of(model, drawing)
+    close = min(CLOSE_FOLLOWING * drawing.extent, drawing.tolerance)
+    guided = drawing.with_points(guides.shore, "regions", close, close)
+    guided = replace(guided, tolerance=close).with_chains([(GUIDE, x) for x in guides.needed])
+    guided = replace(guided, tolerance=drawing.tolerance)
+    return guided.with_chains([(GUIDE, line) for line in guides.helpful])
+
+
+def _chains(model: Body) -> tuple[Chains, Chains]:
+    """The rings of the regions; then all the lines, with an anchor's free and bonded lengths."""
+    sides, landmarks = sides_for(model._gap), landmarks_of(curves_of(model))
+    rings, lines = [], []
+    for index, region in enumerate(model.regions):
+        with within("regions", index, "polygon"):
+            outline = [closed(polyline(region.polygon, sides, landmarks))]
+        for number, hole in enumerate(region.holes):
+            with within("regions", index, "holes", number):
+                outline.append(closed(polyline(hole, sides, landmarks)))
+        with within("regions", index, "holes"):
+            require_valid(shapely.Polygon(outline[0], outline[1:]))
+        rings += [(("regions", index), ring) for ring in outline]
+    for name in _LINES:
+        for index, item in enumerate(getattr(model, name)):
+            with within(name, index, "line"):
+                chain = polyline(item.line, sides, landmarks)
+            if name != "reinforcement" or item.tensile_strength:
+                lines.append(((name, index), chain))
+    for index, anchor in enumerate(model.anchors):
+        head, end = np.array(anchor.line)
+        start = end + (head - end) * (anchor.bonded_length or 0.0) / np.hypot(*(head - end))
+        lines.append((("anchors", index), np.array([head, start])))
+        if anchor.bonded_length:
+            lines.append((("anchors", index), np.array([start, end])))
+    return rings, lines
+
+
+def _straight_runs(chain: Floats, tolerance: float) -> list[Floats]:
+    corners = shapely.get_coordinates(shapely.simplify(shapely.LineString(chain), tolerance))
+    return [corners[index : index + 2] for index in range(len(corners) - 1)]
