@@ -9,20 +9,18 @@ from lalp.continuum.fields import Proof
 from lalp.continuum.tension import about_tension
 from lalp.continuum.verdict import Kinematic
 from lalp.errors import listing
-from lalp.ground.advice import about_body
 from lalp.ground.factor_advice import leaves_weight_unfactored
 from lalp.ground.model import Body
 from lalp.ground.reading.site import Site
 from lalp.verdict import NEEDS_LIVE_LOAD, Verdict
 
-DRIVING = 0.05  # of the power of all the loads
+DRIVING = 0.05  # of the power of the loads
 REACHING = 0.02  # of the mechanism's typical speed
 
 
 def about_result(
     model: Body, proof: Proof, verdict: Verdict, kinematic: Kinematic | None
 ) -> Iterator[str]:
-    yield from about_body(model, model._layout)
     yield from verdict.warnings
     if proof.stresses and verdict.has_forces:
         yield from about_tension(proof.stresses, kinematic)
@@ -74,12 +72,14 @@ def _resists(kh: float, kinematic: Kinematic) -> bool:
 
 
 def _weight_drives(kinematic: Kinematic) -> bool:
+    """Whether the weight does net work; or, where it falls, much more work than the loads."""
     field, check = kinematic.field, kinematic.check
-    volume = field.on.mesh.area * field.on.radius.mean(axis=1)
-    power = np.einsum("t,tc,tcl->l", volume, field.velocity.mean(axis=1), field.on.body_force)
     moved = check.moved
     multipliers = np.array([1.0, (moved.resisted - moved.dead) / moved.live if moved.live else 0.0])
-    return bool(power @ multipliers > DRIVING * check.unsigned_power @ np.abs(multipliers))
+    weight = (field.on.body_force @ multipliers) * field.on.mesh.area[:, None]
+    power = (weight * field.velocity.mean(axis=1)).sum(axis=1) * field.on.radius.mean(axis=1)
+    of_loads = check.unsigned_power @ np.abs(multipliers) - np.abs(power).sum()
+    return bool(power.sum() > DRIVING * of_loads or power.clip(min=0).sum() > 2 * of_loads)
 
 
 def _supports_reached(model: Body, kinematic: Kinematic) -> Iterator[str]:

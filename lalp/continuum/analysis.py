@@ -14,6 +14,7 @@ from lalp.continuum.search import Search
 from lalp.continuum.strength_search import StrengthSearch
 from lalp.continuum.verdict import Kinematic, Static, judge_fields
 from lalp.errors import ModelError
+from lalp.ground.advice import about_body
 from lalp.ground.factor_advice import refuse_idle_factors
 from lalp.ground.layout import Layout
 from lalp.ground.model import Body
@@ -37,6 +38,7 @@ def solve(model: Body) -> BodyResult:
     plan = checked_plan(model, model._layout.drawing.repairs)
     plans = _plans(plan)
     layouts = [(Layout.of(model, model._factor_sets[name]), plans[name]) for name in plans]
+    advice = tuple(about_body(model, model._layout))  # now, while the time limit still counts
     search = StrengthSearch if options.factor == "strength" else Search
     pool = ThreadPoolExecutor(CORES.get())
     try:
@@ -45,21 +47,27 @@ def solve(model: Body) -> BodyResult:
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
     if not plans:
-        return certify(plan, proofs[0])
-    return governing({n: certify(plans[n], x, n) for n, x in zip(plans, proofs, strict=True)})
+        return certify(plan, proofs[0], advice)
+    return governing(
+        {n: certify(plans[n], x, advice, n) for n, x in zip(plans, proofs, strict=True)}
+    )
 
 
 def restore(model: Body, saved_proof: Any) -> BodyResult:
-    plan = plan_from_json(model, saved_proof)
+    plan, advice = plan_from_json(model, saved_proof), tuple(about_body(model, model._layout))
     if not (plans := _plans(plan)):
-        return certify(plan, proof_from_json(plan, saved_proof))
+        return certify(plan, proof_from_json(plan, saved_proof), advice)
     proofs = saved_part(saved_proof, "sets", dict) or {}
     if proofs.keys() != plans.keys():
         raise ModelError("proof: the fields are not those of the model's partial factors")
-    return governing({n: certify(x, proof_from_json(x, proofs[n]), n) for n, x in plans.items()})
+    return governing(
+        {n: certify(x, proof_from_json(x, proofs[n]), advice, n) for n, x in plans.items()}
+    )
 
 
-def certify(plan: Plan, proof: Proof, name: str | None = None) -> BodyResult:
+def certify(
+    plan: Plan, proof: Proof, advice: tuple[str, ...] = (), name: str | None = None
+) -> BodyResult:
     """The only way to a result. `name` is that of the plan's set of partial factors."""
     static = Static(proof.stresses) if proof.stresses else None
     kinematic = Kinematic(proof.velocities) if proof.velocities else None
@@ -73,7 +81,7 @@ def certify(plan: Plan, proof: Proof, name: str | None = None) -> BodyResult:
         model=plan.model,
         **outcome,
         changes=plan.changes,
-        warnings=(*plan.changes, *about_result(plan.model, proof, verdict, kinematic)),
+        warnings=(*plan.changes, *advice, *about_result(plan.model, proof, verdict, kinematic)),
         governing=name,
         _plan=plan,
         _fields=proof,

@@ -15,8 +15,8 @@ from lalp.optimize.programme import DEAD, LIVE
 
 CAREFUL_ACCURACY = 1e-9
 POLYGON_ERROR_PER_GAP = 1 / 30
-# Some thirty times what the solver may leave outside a cone, in the programme's units.
-HASTY_NARROWING, CAREFUL_NARROWING = 3e-6, 3e-8
+# (hasty, careful): some thirty times what the solver may leave outside a cone.
+NARROWING_OF_STRESSES, NARROWING_OF_RATES = (3e-6, 3e-8), (3e-6, 3e-7)
 NARROWING_PER_GAP = 1 / 300  # the most of the least stress that matters that may be given up
 GOOD_ENOUGH = 1e-6  # a field with a greater residual is worth solving for again
 
@@ -45,7 +45,8 @@ def attempt_lower(lower: LowerBound, solver: Solver, gap: float) -> Attempt[Stat
         return read(balanced(lower.programme, solution))
 
     polygons = Polygons(inscribed=True, error=POLYGON_ERROR_PER_GAP * gap)
-    tries = _tries(solver, NARROWING_PER_GAP * gap * lower.room_to_spare)
+    most = NARROWING_PER_GAP * gap * lower.room_to_spare
+    tries = _tries(solver, NARROWING_OF_STRESSES, most)
     return _attempt(lower.programme, read, project, tries, polygons)
 
 
@@ -57,19 +58,23 @@ def attempt_upper(upper: UpperBound, solver: Solver, gap: float) -> Attempt[Kine
         return read(relevant(upper.programme, solution))
 
     polygons = Polygons(inscribed=False, error=POLYGON_ERROR_PER_GAP * gap)
-    return _attempt(upper.programme, read, project, _tries(solver, gap / 3000), polygons)
+    tries = _tries(solver, NARROWING_OF_RATES, NARROWING_PER_GAP * gap / 10)
+    return _attempt(upper.programme, read, project, tries, polygons)
 
 
 def _careful(solver: Solver) -> Solver:
     return replace(solver, accuracy=CAREFUL_ACCURACY, hasty=False)
 
 
-def _tries(solver: Solver, most: float) -> Iterator[tuple[Solver, float]]:
+def _tries(
+    solver: Solver, wanted: tuple[float, float], most: float
+) -> Iterator[tuple[Solver, float]]:
     """Solvers, and how much to narrow the cones for each. A cone with no interior allows none."""
+    in_haste, with_care = wanted
     if solver.hasty:
-        yield solver, min(HASTY_NARROWING, most)
+        yield solver, min(in_haste, most)
     if most:
-        yield _careful(solver), min(CAREFUL_NARROWING, most)
+        yield _careful(solver), min(with_care, most)
     yield _careful(solver), 0.0
 
 
@@ -98,9 +103,10 @@ def _attempt(
         if solution.outcome is not Outcome.OPTIMAL:
             continue
         found = Attempt(solution, read(solution), goal, cache(partial(project, solution)))
-        # A trial strength that is too low gives stresses beyond yield, however careful.
-        is_unsafe = is_lower and programme.softens and solution.multipliers[LIVE] < 0
-        if goal is Goal.DEAD_LOAD or is_unsafe or found.field.error <= GOOD_ENOUGH:
+        # A trial factor that is far out gives stresses beyond yield, or no mechanism at all.
+        spared = solution.multipliers[LIVE]
+        is_useless = programme.softens and (spared < 0 if is_lower else spared > 0.99)
+        if goal is Goal.DEAD_LOAD or is_useless or found.field.error <= GOOD_ENOUGH:
             break
         if found.projected().error <= GOOD_ENOUGH:
             return replace(found, field=found.projected())

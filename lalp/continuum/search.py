@@ -257,8 +257,7 @@ class Search:
         """Returns whether it passes the check, better than the best or not."""
         if not static.error <= TOLERANCE:
             return False
-        new, old = (judge_fields(one, None, self.gap).lower for one in (static, self.static))
-        if old is None or (new is not None and new > old):
+        if self.static is None or _proved_by(static) > _proved_by(self.static):
             self.static, self._project_static = static, project
         return True
 
@@ -277,3 +276,8 @@ class Search:
             guess, stress = Units.guessed(self.layout), greatest / 5
             factor = max(abs(self.static.field.factor), 0.01 * guess.factor * stress / guess.stress)
             self.units = replace(self.units, stress=stress, factor=factor)
+
+
+def _proved_by(static: Static) -> float:
+    verdict = judge_fields(static, None, 0.0)
+    return np.inf if verdict.status is Status.NO_COLLAPSE else verdict.lower or 0.0

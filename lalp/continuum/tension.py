@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from lalp.arrays import Bools, Floats
+from lalp.arrays import Bools, Floats, ratio
 from lalp.continuum.fields import Stresses
 from lalp.continuum.sampling import effective_stress, principal_of, tractions_on_edges
 from lalp.continuum.verdict import Kinematic
 from lalp.ground.mesh import locate
 from lalp.ground.reading.site import Site
 
-NOTICEABLE = 0.02  # a share of the force on a footing, or of the mechanism's dissipation
-TENSILE = 0.1  # a principal stress above this share of Mohr's radius is more than a trace
+PULLING = 0.01  # of the force on a footing. Its lever makes it count for several times more
+NOTICEABLE = 0.02  # of the mechanism's dissipation
 _REMEDY = "Soil that cracks or lifts can collapse below the lower bound: give"
 
 
@@ -23,16 +23,18 @@ def about_tension(stresses: Stresses, kinematic: Kinematic | None) -> Iterator[s
         return
     pull = _pull_on_edges(stresses)
     is_bonded = is_soil[on.mesh.sides[:, 0] // 3] & (on.interface < 0).all(axis=1)
+    is_told = np.zeros(len(pull), bool)
     for plate in on.footings:
         forces = pull[plate.edges]
         share = forces[is_bonded[plate.edges]].clip(min=0).sum() / (np.abs(forces).sum() or 1.0)
-        if share > NOTICEABLE:
+        if share > PULLING:
+            is_told[plate.edges] = True
             yield (
-                f"The footing at {on.plan.at(plate.centre)} pulls on the soil, with {share:.0%} of"
+                f"The footing at {on.plan.at(plate.centre)} pulls on the soil, with {share:.1%} of"
                 f" its contact force. {_REMEDY} it an interface, or the soil a tensile_strength."
             )
     if kinematic is not None:
-        yield from _about_yield_in_tension(stresses, kinematic, is_soil, pull)
+        yield from _about_yield_in_tension(stresses, kinematic, is_soil, pull, is_told)
 
 
 def _is_soil_with_no_cut_off(on: Site) -> Bools:
@@ -45,31 +47,33 @@ def _is_soil_with_no_cut_off(on: Site) -> Bools:
 
 
 def _pull_on_edges(stresses: Stresses) -> Floats:
-    """The total normal force on each edge, positive in tension."""
-    mesh = stresses.on.mesh
-    traction = tractions_on_edges(mesh, stresses.stress, np.linspace(0.1, 0.9, 5))[:, 0]
-    return np.asarray((traction.mean(axis=1) * mesh.normal).sum(axis=1) * mesh.length)
+    """(edge, point): the total normal force on parts of each edge, positive in tension."""
+    mesh, along = stresses.on.mesh, np.linspace(0.05, 0.95, 10)
+    traction = tractions_on_edges(mesh, stresses.stress, along)[:, 0]
+    return np.asarray((traction * mesh.normal[:, None]).sum(axis=-1) * mesh.length[:, None])
 
 
 def _about_yield_in_tension(
-    stresses: Stresses, kinematic: Kinematic, is_soil: Bools, pull: Floats
+    stresses: Stresses, kinematic: Kinematic, is_soil: Bools, pull: Floats, is_told: Bools
 ) -> Iterator[str]:
     """Only where the soil yields: elsewhere the safe field is one among many."""
     on, mesh = stresses.on, stresses.on.mesh
     principal = principal_of(effective_stress(stresses, np.full((1, 3), 1 / 3)))[:, 0]
-    is_tensile = is_soil & (principal.max(axis=1) > TENSILE * np.ptp(principal, axis=1) / 2)
+    # The share of the difference between the principal stresses that is tension.
+    tensile = is_soil * ratio(principal.max(axis=1), np.ptp(principal, axis=1)).clip(0, 1)
     centres = kinematic.field.on.mesh.corners.mean(axis=1)
     holder, power = locate(mesh, centres)[0], kinematic.check.by_triangle[:, 0]
-    in_tension = np.bincount(holder.clip(min=0), power * (holder >= 0), len(mesh)) * is_tensile
+    in_tension = np.bincount(holder.clip(min=0), power * (holder >= 0), len(mesh)) * tensile
     share = in_tension.sum() / (power.sum() or 1.0)
     if share <= NOTICEABLE:
         return
     worst = int(in_tension.argmax())
-    nearby = np.isin(mesh.edges, mesh.triangles[worst]).any(axis=1) & (pull > 0)
-    if (nearby & (on.footing >= 0)).any():
+    nearby = np.isin(mesh.edges, mesh.triangles[worst]).any(axis=1) & (pull > 0).any(axis=1)
+    if (nearby & is_told).any():
         return  # the footing has its own warning
-    what = "A support pulls on the soil" if (nearby & on.held).any() else "The soil is in tension"
+    is_supported = (nearby & on.held & (on.footing < 0)).any()
+    what = "A support pulls on the soil" if is_supported else "The soil is in tension"
     yield (
-        f"{what} near {on.plan.at(mesh.corners[worst].mean(axis=0).round(12))}, and soil in"
+        f"{what} near {on.plan.at(mesh.corners[worst].mean(axis=0).round(12))}, and"
         f" tension does {share:.0%} of the resisting. {_REMEDY} it a tensile_strength."
     )

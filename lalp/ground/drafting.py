@@ -113,6 +113,9 @@ def _audited(drawing: Drawing, chains: Chains, solved: Traces, allowed: float) -
 def _is_same_line(first: Floats, second: Floats, reach: float) -> bool:
     if np.array_equal(first, second):
         return True
+    lengths = [norm(np.diff(line, axis=0)).sum() for line in (first, second)]
+    if abs(lengths[0] - lengths[1]) > 10 * reach:
+        return False
     for points, line in ((first, shapely.LineString(second)), (second, shapely.LineString(first))):
         shapely.prepare(line)
         if not shapely.dwithin(line, shapely.points(points), reach).all():
