@@ -1,105 +1,126 @@
-"""The closed outlines of a DXF drawing, by layer."""
+"""All that a DXF drawing holds: the areas that it encloses, and what else may be geometry."""
 
-import io
-import math
 import os
 import re
 from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from lalp.errors import ModelError
+from lalp.files.dxf_document import ANNOTATION, open_document
+from lalp.files.dxf_rings import OUTLINES, Ring, Unusable, place, rings_of
 
-MAX_DXF_BYTES = 64 * 2**20
 MAX_ENTITIES, MAX_NESTING = 200_000, 8
-SAG = 5e-4  # of an outline's size: how far its chords may be from its arcs
-_OUTLINES = ("LWPOLYLINE", "POLYLINE", "CIRCLE", "ELLIPSE", "SPLINE")
-_OPEN = ("LINE", "ARC")
-_FILLED = ("HATCH", "MPOLYGON", "SOLID", "REGION", "3DFACE")
-
-Ring = list[list[float]]
+# By a hatch's style (normal, outermost, ignore): how many islands deep its paths count.
+_ISLAND_DEPTHS = {0: None, 1: 1, 2: 0}
 
 
-def _document(path: str | os.PathLike[str]) -> Any:
-    try:
-        import ezdxf
-        from ezdxf import recover
-    except ImportError:
-        raise ModelError("reading DXF needs ezdxf; install it with: pip install ezdxf") from None
-    try:
-        if Path(path).stat().st_size > MAX_DXF_BYTES:
-            raise ModelError(f"the file is over the limit of {MAX_DXF_BYTES // 2**20} MB")
-        data = Path(path).read_bytes()
-    except (OSError, ValueError) as error:
-        raise ModelError(
-            f"cannot read the file ({getattr(error, 'strerror', error)}); check the path"
-        ) from None
-    if not data.strip():
-        raise ModelError("the file is empty; export the drawing again")
-    try:
-        if data.startswith(b"AutoCAD Binary DXF"):
-            return ezdxf.readfile(path)
-        return recover.read(io.BytesIO(_as_exported(data)))[0]
-    except Exception as error:  # ezdxf raises many kinds on a damaged file
-        raise ModelError(
-            f"this is not a DXF drawing ({error!s:.80}); export it again as DXF"
-        ) from None
+@dataclass(frozen=True)
+class Figure:
+    """An outline, of one ring; or a filled area, whose rings within rings are its islands."""
+
+    layer: str
+    kind: str
+    rings: list[Ring]
+    island_depth: int | None = None  # rings that lie within more rings than this are filled over
+
+    @property
+    def is_fill(self) -> bool:
+        return self.kind not in OUTLINES
+
+    def __str__(self) -> str:
+        return f"the {self.kind} from {place(self.rings[0].points[0])} on layer '{self.layer}'"
 
 
-def _as_exported(data: bytes) -> bytes:
-    """Undo a text editor's changes. Unicode is escaped, so that no declared code page spoils it."""
-    with suppress(UnicodeDecodeError):
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        data = re.sub(r"[\x80-\uffff]", lambda found: f"\\U+{ord(found[0]):04X}", text).encode()
-    return b"".join(line.rstrip() + b"\n" for line in data.strip().splitlines())
+class Stray(NamedTuple):
+    """An entity that is neither a figure nor an annotation."""
+
+    layer: str
+    problem: str  # what it is and where; then the remedy
+    is_stroke: bool
 
 
-def _entities(group: Any, inherited: str = "0", depth: int = 0) -> Iterator[tuple[Any, str]]:
-    """Each with its layer. In a block, layer 0 stands for that of the reference."""
+class Contents(NamedTuple):
+    figures: list[Figure]
+    strays: list[Stray]
+    layers_on_paper: list[str]  # those with more than annotation in a layout for printing
+
+
+class _Placed(NamedTuple):
+    entity: Any
+    layer: str
+    placement: Any  # the matrix from its block's coordinates to the drawing's
+    concealment: str  # why a drawing program may not show all of it; or empty
+
+
+def read_outlines(path: str | os.PathLike[str]) -> Contents:
+    document = open_document(path)
+    from ezdxf.math import Matrix44
+
+    figures, strays = [], []
+    model = _placed(document.modelspace(), _Placed(None, "0", Matrix44(), ""))
+    for count, (entity, layer, placement, concealment) in enumerate(model):
+        if count > MAX_ENTITIES:
+            raise ModelError(f"it has over {MAX_ENTITIES:,} entities; export the section alone")
+        kind = entity.dxftype()
+        if kind in ANNOTATION or kind == "INSERT":
+            continue
+        try:
+            rings = rings_of(entity, placement)
+        except Unusable as unusable:
+            strays.append(Stray(layer, str(unusable), unusable.is_stroke))
+            continue
+        if concealment:
+            problem = f"a {kind} from {place(rings[0].points[0])} {concealment}"
+            strays.append(Stray(layer, problem, is_stroke=False))
+            continue
+        style = entity.dxf.hatch_style if kind == "HATCH" else 0
+        figures.append(Figure(layer, kind, rings, _ISLAND_DEPTHS.get(style)))
+    return Contents(figures, strays, _layers_on_paper(document))
+
+
+def _placed(group: Any, holder: _Placed, depth: int = 0) -> Iterator[_Placed]:
+    """Every entity, also in blocks. ezdxf's own expansion skips those that it cannot transform."""
     if depth > MAX_NESTING:
         raise ModelError(f"blocks are nested over {MAX_NESTING} deep; explode them")
     for entity in group:
-        layer = str(entity.dxf.get("layer", "0"))
-        if re.search(r"[\udc80-\udcff]", layer):
-            raise ModelError(f"the name of layer {layer!a} is not UTF-8; export the drawing again")
-        yield entity, (layer := inherited if layer == "0" else layer)
-        if entity.dxftype() == "INSERT":
-            if entity.block() is None or entity.block().block_record.is_xref:
-                raise ModelError(f"block '{entity.dxf.name}' is not in the file; bind or remove it")
-            for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                yield copy, layer
-                yield from _entities(copy.virtual_entities(), layer, depth + 1)
-
-
-def read_outlines(path: str | os.PathLike[str]) -> tuple[dict[str, list[Ring]], dict[str, str]]:
-    """The closed outlines on each layer; and for some layers, a thing on it that is not closed."""
-    document = _document(path)
-    from ezdxf.path import make_path
-
-    rings: dict[str, list[Ring]] = {}
-    loose: dict[str, str] = {}
-    filled: dict[str, str] = {}
-    for count, (entity, layer) in enumerate(_entities(document.modelspace())):
-        if count > MAX_ENTITIES:
-            raise ModelError(f"it has over {MAX_ENTITIES:,} entities; export the section alone")
-        if (kind := entity.dxftype()) in _FILLED:
-            filled[layer] = f"a {kind} with no outline"
-        if kind in _OPEN:
-            loose[layer] = f"a {kind}"
-        if kind not in _OUTLINES:
+        layer = _layer(entity)
+        layer = holder.layer if layer == "0" else layer  # in a block, 0 is the reference's layer
+        concealment = holder.concealment or _concealment(entity)
+        yield _Placed(entity, layer, holder.placement, concealment)
+        if entity.dxftype() != "INSERT":
             continue
-        try:
-            curve = make_path(entity)
-            corners = [(p.x, p.y) for p in curve.control_vertices()]
-            size = max((max(axis) - min(axis) for axis in zip(*corners, strict=True)), default=0)
-            points = [[p.x, p.y] for p in curve.flattening(SAG * size)] if 0 < size < 1e50 else []
-        except (TypeError, ValueError, ArithmeticError):
-            points = []
-        if len(points) > 3 and math.dist(points[0], points[-1]) <= 1e-6 * size:
-            rings.setdefault(layer, []).append(points[:-1])
-        else:
-            loose[layer] = f"an open {kind}" + (
-                " from ({:g}, {:g})".format(*points[0]) if points else ""
-            )
-    return rings, {layer: x for layer, x in filled.items() if layer not in rings} | loose
+        block = entity.block()
+        if block is None or block.block_record.is_xref:
+            raise ModelError(f"block '{entity.dxf.name}' is not in the file; bind or remove it")
+        for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
+            reference = _Placed(copy, layer, copy.matrix44() @ holder.placement, concealment)
+            if copy is not entity:
+                yield reference  # so that a huge array of empty blocks meets the limit too
+            yield from _placed(block, reference, depth + 1)
+
+
+def _layer(entity: Any) -> str:
+    if entity.dxf.is_supported("layer"):
+        layer = str(entity.dxf.get("layer", "0"))
+    else:  # a kind that ezdxf keeps as plain tags
+        tags = entity.xtags if hasattr(entity, "xtags") else ()
+        layer = next((str(tag.value) for tag in tags if tag.code == 8), "0")
+    if re.search(r"[\udc80-\udcff]", layer):
+        raise ModelError(f"the name of layer {layer!a} is not UTF-8; export the drawing again")
+    return layer
+
+
+def _concealment(entity: Any) -> str:
+    if entity.dxf.is_supported("invisible") and entity.dxf.get("invisible", 0):
+        return "that is invisible; show it or remove it, exploding its block if it has one"
+    has_extras = entity.dxftype() == "INSERT" and entity.has_extension_dict
+    if has_extras and "ACAD_FILTER" in entity.get_extension_dict():
+        return f"in the clipped block '{entity.dxf.name}'; explode the block and trim it"
+    return ""
+
+
+def _layers_on_paper(document: Any) -> list[str]:
+    sheets = (layout for layout in document.layouts if not layout.is_modelspace)
+    drawn = (entity for sheet in sheets for entity in sheet if entity.dxftype() not in ANNOTATION)
+    return sorted(set(map(_layer, drawn)))

@@ -89,7 +89,7 @@ def test_a_helper_names_its_bad_argument():
         lalp.slope(5, 30, {"cohesoin": 5})
 
 
-def test_a_lens_in_a_block_is_read_and_a_bare_hatch_is_refused(tmp_path):
+def test_a_lens_in_a_block_is_read_and_so_is_a_bare_hatch(tmp_path):
     drawn(tmp_path, [("sand", box(0, 0, 10, 5), True)])
     document = ezdxf.readfile(tmp_path / "site.dxf")
     document.blocks.new("lens").add_lwpolyline(box(0, 0, 2, 1), close=True)
@@ -100,8 +100,7 @@ def test_a_lens_in_a_block_is_read_and_a_bare_hatch_is_refused(tmp_path):
     hatch = document.modelspace().add_hatch(dxfattribs={"layer": "clay"})
     hatch.paths.add_polyline_path(box(1, 1, 2, 2))
     document.save()
-    with pytest.raises(lalp.ModelError, match="a HATCH with no outline"):
-        lalp.load(tmp_path / "m.toml")
+    assert areas(lalp.load(tmp_path / "m.toml")) == pytest.approx({"sand": 49, "clay": 1})
 
 
 @pytest.mark.parametrize("version", ["R2000", "R2018"])

@@ -1,0 +1,111 @@
+"""Open a DXF file, whole or not at all."""
+
+import io
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from lalp.errors import ModelError
+
+MAX_DXF_BYTES = 64 * 2**20
+
+_TEXT = ("TEXT", "MTEXT", "RTEXT", "ARCALIGNEDTEXT", "ATTDEF", "ATTRIB", "ACAD_TABLE", "TOLERANCE")
+_DIMENSIONS = ("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION")
+_LEADERS = ("LEADER", "MLEADER", "MULTILEADER")
+_PICTURES = ("IMAGE", "WIPEOUT", "OLEFRAME", "OLE2FRAME")
+_UNDERLAYS = ("PDFUNDERLAY", "PDFREFERENCE", "DWFUNDERLAY", "DGNUNDERLAY")
+_GUIDES = ("POINT", "RAY", "XLINE", "VIEWPORT", "LIGHT", "POSITIONMARKER")
+# None of these can be part of a body.
+ANNOTATION = frozenset(_TEXT + _DIMENSIONS + _LEADERS + _PICTURES + _UNDERLAYS + _GUIDES)
+_PARTS_OF_OTHERS = ("VERTEX", "SEQEND", "BLOCK", "ENDBLK", "SECTION", "ENDSEC", "EOF")
+# The codes of coordinates, lengths, angles and extrusions.
+_REAL_NUMBERS = frozenset(b"%d" % code for code in (*range(10, 60), 210, 220, 230))
+_REPAIR = "repair the drawing (AUDIT in most programs) and export it again"
+
+
+def open_document(path: str | os.PathLike[str]) -> Any:
+    try:
+        import ezdxf
+        from ezdxf import recover
+    except ImportError:
+        raise ModelError("reading DXF needs ezdxf; install it with: pip install ezdxf") from None
+    data = _read(path)
+    try:
+        if data.startswith(b"AutoCAD Binary DXF"):
+            return ezdxf.readfile(path)
+        data = _as_exported(data)
+        document, auditor = recover.read(io.BytesIO(data))
+    except MemoryError:
+        raise
+    except Exception as error:  # ezdxf raises many kinds on a damaged file
+        raise ModelError(
+            f"this is not a DXF drawing ({error!s:.80}); export it again as DXF"
+        ) from None
+    _refuse_if_incomplete(data, document, auditor)
+    return document
+
+
+def _read(path: str | os.PathLike[str]) -> bytes:
+    try:
+        if Path(path).stat().st_size > MAX_DXF_BYTES:
+            raise ModelError(f"the file is over the limit of {MAX_DXF_BYTES // 2**20} MB")
+        data = Path(path).read_bytes()
+    except (OSError, ValueError) as error:
+        raise ModelError(
+            f"cannot read the file ({getattr(error, 'strerror', error)}); check the path"
+        ) from None
+    if not data.strip():
+        raise ModelError("the file is empty; export the drawing again")
+    return data
+
+
+def _as_exported(data: bytes) -> bytes:
+    """Undo a text editor's changes. Unicode is escaped, so that no declared code page spoils it."""
+    with suppress(UnicodeDecodeError):
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        data = re.sub(r"[\x80-\uffff]", lambda found: f"\\U+{ord(found[0]):04X}", text).encode()
+    return b"".join(line.rstrip() + b"\n" for line in data.strip().splitlines())
+
+
+def _refuse_if_incomplete(data: bytes, document: Any, auditor: Any) -> None:
+    """ezdxf reads what it can of a damaged file: it guesses numbers and discards entities."""
+    written: Counter[str] = Counter()
+    for line, code, value in _drawn_tags(data):
+        if code == b"0":
+            written[value.decode("ascii", "replace").upper()] += 1
+        elif code in _REAL_NUMBERS and not _is_number(value):
+            shown = value.decode("ascii", "replace")
+            raise ModelError(f"line {line}: '{shown:.40}' is not a number; {_REPAIR}")
+    if not written["EOF"]:
+        raise ModelError("the file is cut short; copy or export the drawing again")
+    kept = Counter(entity.dxftype() for block in document.blocks for entity in block)
+    for kind in written - kept:
+        if kind not in ANNOTATION and kind not in _PARTS_OF_OTHERS:
+            causes = (f" ({fix.message:.120})" for fix in auditor.fixes if kind in fix.message)
+            raise ModelError(f"a damaged {kind:.40} cannot be read{next(causes, '')}; {_REPAIR}")
+
+
+def _drawn_tags(data: bytes) -> Iterator[tuple[int, bytes, bytes]]:
+    """The line, code and value of each tag, apart from those of the header, tables and objects."""
+    lines = [line.strip() for line in data.split(b"\n")]
+    is_drawn, before = True, (b"", b"")
+    for index, tag in enumerate(zip(lines[::2], lines[1::2], strict=False)):
+        if before == (b"0", b"SECTION"):
+            is_drawn = tag[1].upper() in (b"ENTITIES", b"BLOCKS")
+        elif tag == (b"0", b"ENDSEC"):
+            is_drawn = True
+        if is_drawn:
+            yield 2 * index + 2, *tag
+        before = tag
+
+
+def _is_number(value: bytes) -> bool:
+    try:
+        float(value)
+    except ValueError:
+        return False
+    return True

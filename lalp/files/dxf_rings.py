@@ -1,0 +1,154 @@
+"""The boundary of one DXF entity, as rings of points in the xy plane."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from lalp.arrays import Floats
+
+# These are shares of an entity's size.
+SAG = 5e-4  # how far its chords may be from its arcs
+SAME_POINT = 1e-6  # how far apart the ends of a closed outline may be
+
+OUTLINES = ("LWPOLYLINE", "POLYLINE", "CIRCLE", "ELLIPSE", "SPLINE")
+HATCHES = ("HATCH", "MPOLYGON")
+TILES = ("SOLID", "TRACE", "3DFACE")
+STROKES = ("LINE", "ARC")
+
+_SPLINE_FRAME = 16  # flags a vertex that steers a fitted polyline, and is not on it
+_TEXT_BOX = 8  # flags a hatch's path that only keeps the pattern off a label
+_DRAW_CLOSED = "draw closed polylines only"
+_REDRAW = "draw its boundary as closed polylines, or remove it"
+
+
+class Unusable(Exception):
+    """An entity that gives no rings. `is_stroke` if it is a mere line, and encloses nothing."""
+
+    def __init__(self, thing: str, remedy: str, *, is_stroke: bool = False) -> None:
+        super().__init__(f"{thing}; {remedy}")
+        self.is_stroke = is_stroke
+
+
+@dataclass(frozen=True)
+class Ring:
+    points: Floats  # (count, 2); the last is not the first again
+    error: float  # how far it may be from the same curve drawn another way
+
+
+def rings_of(entity: Any, placement: Any) -> list[Ring]:
+    """`placement` is the matrix of the blocks that hold the entity."""
+    kind = entity.dxftype()
+    if kind not in (*OUTLINES, *HATCHES, *TILES, *STROKES):
+        raise Unusable(f"a {kind:.40}, which lalp cannot read", _REDRAW)
+    if kind == "POLYLINE" and (entity.is_polygon_mesh or entity.is_poly_face_mesh):
+        raise Unusable("a POLYLINE that is a mesh, which lalp cannot read", _REDRAW)
+    try:
+        curves = _hatch_curves(entity) if kind in HATCHES else [_curve(entity)]
+        return [_ring(kind, curve.transform(placement)) for curve in curves]
+    except (Unusable, MemoryError):
+        raise
+    except Exception as error:  # ezdxf raises many kinds on a damaged entity
+        raise Unusable(f"a damaged {kind} ({error!s:.80})", "draw it again") from None
+
+
+def _curve(entity: Any) -> Any:
+    """In the coordinates of its block. ezdxf undoes a mirrored or tilted extrusion."""
+    from ezdxf.path import make_path
+
+    kind = entity.dxftype()
+    if kind in TILES:
+        return _through(entity.wcs_vertices(), closed=True)
+    if kind == "POLYLINE":
+        on_it = [vertex for vertex in entity.vertices if not vertex.dxf.flags & _SPLINE_FRAME]
+        if entity.is_3d_polyline:
+            return _through([vertex.dxf.location for vertex in on_it], closed=entity.is_closed)
+        if len(on_it) < len(entity.vertices):
+            entity = entity.copy()
+            entity.vertices[:] = on_it
+    return make_path(entity)
+
+
+def _through(points: list[Any], *, closed: bool) -> Any:
+    """ezdxf's own way merges points that are millimetres apart, in a national grid."""
+    from ezdxf.path import Path
+
+    curve = Path(points[0])
+    for point in points[1:] + points[:1] * closed:
+        curve.line_to(point)
+    return curve
+
+
+def _hatch_curves(hatch: Any) -> list[Any]:
+    from ezdxf.math import Vec3
+    from ezdxf.path import from_hatch_boundary_path
+
+    is_mpolygon = hatch.dxftype() == "MPOLYGON"
+    offset = Vec3(hatch.dxf.offset_vector if is_mpolygon else (0, 0))
+    curves = []
+    for boundary in hatch.paths:
+        if boundary.path_type_flags & _TEXT_BOX:
+            continue
+        if hasattr(boundary, "edges"):
+            _refuse_gaps(hatch, boundary.edges)
+        else:
+            boundary.is_closed = True  # a hatch fills it as if it were
+        loops = from_hatch_boundary_path(boundary, hatch.ocs(), hatch.dxf.elevation.z, offset)
+        curves += loops.sub_paths()
+    if not curves:
+        raise Unusable(f"a {hatch.dxftype()} with no boundary", "remove it")
+    return curves
+
+
+def _refuse_gaps(hatch: Any, edges: list[Any]) -> None:
+    """ezdxf would bridge them with straight lines."""
+    from ezdxf.entities import EdgePath
+    from ezdxf.path import from_hatch_boundary_path
+
+    ends, extent = [], []
+    for edge in edges:
+        alone = EdgePath()
+        alone.edges = [edge]
+        curve = from_hatch_boundary_path(alone)
+        extent += [point.vec2 for point in curve.control_vertices()]
+        is_fitted = hasattr(edge, "fit_points") and not len(edge.control_points)
+        own = edge.fit_points if is_fitted else (edge.start_point, edge.end_point)
+        ends += [tuple(own[0])[:2], tuple(own[-1])[:2]]
+    if not ends:
+        return
+    size = np.ptp([tuple(point) for point in extent], axis=0).max()
+    to_nearest = KDTree(ends).query(ends, k=2)[0][:, 1]
+    if to_nearest.max() > SAG * size:
+        x, y, _ = hatch.ocs().to_wcs((*ends[to_nearest.argmax()], 0))
+        thing = f"a {hatch.dxftype()} whose boundary has a gap at {place((x, y))}"
+        raise Unusable(thing, "close the boundary and hatch it again")
+
+
+def _ring(kind: str, curve: Any) -> Ring:
+    frame = np.array([point.xyz for point in curve.control_vertices()]).reshape(-1, 3)
+    if not (np.abs(frame) < 1e50).all():
+        raise Unusable(f"a {kind} with a coordinate that is no usable number", "draw it again")
+    size = float(np.ptp(frame, axis=0).max()) if len(frame) else 0.0
+    start = place(curve.start.xyz)
+    if kind in STROKES:
+        raise Unusable(f"a {kind} from {start}", _DRAW_CLOSED, is_stroke=True)
+    if not size:
+        raise Unusable(f"a {kind} with no size at {start}", "remove it", is_stroke=True)
+    points = np.array([point.xyz for point in curve.flattening(SAG * size)])
+    if np.linalg.norm(points[0] - points[-1]) > SAME_POINT * size and kind not in HATCHES:
+        raise Unusable(f"an open {kind} from {start}", _DRAW_CLOSED, is_stroke=True)
+    if np.ptp(points[:, 2]) > SAME_POINT * size:
+        thing = f"a {kind} from {start} that is not parallel to the xy plane"
+        raise Unusable(thing, "turn the section into that plane, with y upwards")
+    if np.linalg.norm(points[0] - points[-1]) <= SAME_POINT * size:
+        points = points[:-1]
+    points = points[(points != np.roll(points, 1, axis=0)).any(axis=1)]
+    if len(points) < 3:
+        raise Unusable(f"a {kind} with no area at {start}", "remove it", is_stroke=True)
+    return Ring(points[:, :2], size * (2 * SAG if curve.has_curves else SAME_POINT))
+
+
+def place(point: Any) -> str:
+    """In the drawing's own units, so that the user can find it there."""
+    return f"({round(point[0], 9) + 0.0:.10g}, {round(point[1], 9) + 0.0:.10g})"
