@@ -16,7 +16,12 @@ _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250 may be 1250 or 1.25
 _ABSCISSA = re.compile(r"(x|t|time|chainage|distance)(?![a-z])")  # it may head the second column
 _COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+[,;\t])")  # and not a spreadsheet's error
-_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+_QUOTED = re.compile(r'(?<![^,;\t\n ])(?:"[^"]*")+')  # a cell, which may span lines
+# A spreadsheet that expects another delimiter or quote starts a new cell after any of these.
+_BREAKS = r""",;|"\t\n\r\v\f\x1c-\x1e\x85\u2028\u2029"""
+_BLANK = rf"(?![{_BREAKS}])[\s\x00-\x1f\u200b\ufeff]"
+_SIGNS = r"=+\-@\uff1d\uff0b\uff0d\uff20"  # and the same in full width
+_BEFORE_FORMULA = re.compile(rf"(?<![^{_BREAKS}])(?=(?:{_BLANK})*[{_SIGNS}])|^(?= *[\t\r])")
 
 
 @dataclass(frozen=True)
@@ -69,9 +74,9 @@ def _records(text: str) -> list[tuple[int, list[str]]]:
     lines = ["" if _COMMENT.match(line) else line for line in text.split("\n")]
     if lines[0].lower().startswith("sep="):
         lines[0] = ""
-    filled = [line for line in lines if line.strip()][-50:]
-    unquoted = [re.sub(r'"[^"]*"', "", line) for line in filled]
-    marks = (mark for mark in ";\t," if 2 * sum(mark in line for line in unquoted) > len(filled))
+    unquoted = _QUOTED.sub('""', "\n".join(lines))
+    filled = [line for line in unquoted.split("\n") if line.strip()][-50:]
+    marks = (mark for mark in ";\t," if 2 * sum(mark in line for line in filled) > len(filled))
     delimiter = next(marks, None)
     if delimiter is None and all(_NUMBER.fullmatch(x) for x in "".join(filled[-1:]).split()):
         records = [(number, line.split()) for number, line in enumerate(lines, 1)]
@@ -115,7 +120,7 @@ def _value(cell: str, decimal: str) -> float | str:
 
 
 def csv_line(cells: Iterable[object]) -> str:
-    """One row. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    """One row. An apostrophe goes before any part of a text that could be run as a formula."""
     line = io.StringIO()
     csv.writer(line).writerow(map(_cell, cells))
     return line.getvalue().removesuffix("\r\n") + "\n"
@@ -123,7 +128,7 @@ def csv_line(cells: Iterable[object]) -> str:
 
 def _cell(value: object) -> object:
     if isinstance(value, str):
-        return f"'{value}" if value.lstrip(" ").startswith(_FORMULA) else value
+        return _BEFORE_FORMULA.sub("'", value)
     return "" if isinstance(value, float) and math.isnan(value) else value
 
 
