@@ -8,8 +8,14 @@ from lalp.cli import commands, studies  # noqa: F401 (they register themselves)
 from lalp.cli.app import app
 from lalp.cli.output import complain
 from lalp.errors import LalpError
+from lalp.memory import is_out_of_memory
 
+NO_RESULT = 1
 BAD_INPUT = 2
+OUT_OF_MEMORY = (
+    "lalp ran out of memory; allow it more, or make the problem smaller, as with a wider --gap or"
+    " a lower max_elements"
+)
 
 
 def main() -> None:
@@ -22,3 +28,8 @@ def main() -> None:
     except LalpError as error:
         complain("error", str(error))
         sys.exit(BAD_INPUT)
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        complain("error", OUT_OF_MEMORY)
+        sys.exit(NO_RESULT)

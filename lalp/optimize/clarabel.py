@@ -1,13 +1,13 @@
 """Clarabel, made to stop on request and to hand over an imperfect last iterate."""
 
 import threading
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import clarabel
 import scipy.sparse as sp
 
 from lalp.arrays import Floats
+from lalp.optimize.interrupts import off_the_main_thread
 from lalp.optimize.solvers import Solver
 
 # A run that stalls near the optimum often holds a good field: the check will say.
@@ -33,14 +33,7 @@ def run_clarabel(
     running = clarabel.DefaultSolver(no_quadratic, cost, matrix, limits, cones, settings)
     abandoned = threading.Event()
     running.set_termination_callback(lambda _: abandoned.is_set() or solver.time_left <= 0)
-    if threading.current_thread() is not threading.main_thread():
-        return running.solve()
-    # On the main thread, Ctrl-C would be raised inside the callback, where Clarabel ignores it.
-    with ThreadPoolExecutor(1) as aside:
-        try:
-            return aside.submit(running.solve).result()
-        finally:
-            abandoned.set()
+    return off_the_main_thread(running.solve, abandoned)
 
 
 def behind_cvxpy(solver: Solver) -> Any:

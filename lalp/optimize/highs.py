@@ -4,8 +4,10 @@ cvxpy's own interface can only start from a point, which is slower than starting
 basis, a refined programme costs a few pivots.
 """
 
+import threading
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import cvxpy.settings as keys
@@ -17,7 +19,9 @@ from scipy.sparse.linalg import splu
 
 from lalp.arrays import largest
 from lalp.optimize.direct import TOLERANCES
+from lalp.optimize.interrupts import off_the_main_thread
 from lalp.optimize.programme import Basis
+from lalp.optimize.supervision import SMALL
 
 DRIFT_REPAIRED, DRIFT_REFUSED = 1e-12, 1e-10
 _VERDICTS = ("kOptimal", "kInfeasible", "kUnbounded", "kUnboundedOrInfeasible", "kTimeLimit")
@@ -40,12 +44,13 @@ class WarmHighs(HIGHS):  # type: ignore[misc]
         rows, columns = data[keys.A].shape
         for start, options in _attempts(self.start, rows, columns, self.interior_first):
             highs = load(data, {**TOLERANCES, **options, "time_limit": max(self.time_left(), 0.0)})
-            if self.interior_first:  # such runs are long, and have few iterations to call back from
-                for callback in (highs.cbIpmInterrupt, highs.cbSimplexInterrupt):
-                    callback.subscribe(lambda event: event.interrupt(self.time_left() <= 0))
             if start is not None:
                 highs.setBasis(_to_highs(start, len(data[keys.B])))
-            status, solution = _run(highs, data)
+            may_be_long = self.interior_first or data[keys.A].nnz > SMALL
+            run = self._run_until_stopped if may_be_long else _run
+            status, solution = run(highs, data)
+            if status == "kMemoryLimit":
+                raise MemoryError
             if status in (("kOptimal", "kTimeLimit") if start else _VERDICTS):
                 break
         if status == "kOptimal" and data[keys.A].nnz:
@@ -57,6 +62,17 @@ class WarmHighs(HIGHS):  # type: ignore[misc]
             "model_status": "kUnboundedOrInfeasible" if status == "kInfeasible" else status,
             "run_time": highs.getRunTime(),
         }
+
+    def _run_until_stopped(self, highs: Any, data: dict[str, Any]) -> tuple[str, Any]:
+        """HiGHS keeps its own time limit, but must call back to learn that it is cancelled."""
+        abandoned = threading.Event()
+
+        def look(event: Any) -> None:
+            event.interrupt(abandoned.is_set() or self.time_left() <= 0)
+
+        highs.cbIpmInterrupt.subscribe(look)
+        highs.cbSimplexInterrupt.subscribe(look)
+        return off_the_main_thread(partial(_run, highs, data), abandoned)
 
 
 def _attempts(

@@ -4,16 +4,16 @@ Where there are many times more facets than stresses, HiGHS takes ten times as l
 """
 
 from dataclasses import replace
+from functools import partial
 
-import clarabel
 import numpy as np
 import scipy.sparse as sp
 
 from lalp.arrays import largest
-from lalp.optimize.clarabel import run_clarabel
 from lalp.optimize.programme import DEAD, LIVE, Goal, Outcome, Programme, Solution
 from lalp.optimize.scaling import solve_scaled
 from lalp.optimize.solvers import Solver
+from lalp.optimize.supervision import supervised
 
 MISFIT = 1e-10  # of the stresses, as HiGHS is allowed
 SHORTFALL = 1e-9  # of the optimum, and of the flow's compatibility
@@ -25,12 +25,21 @@ def solve_interior(programme: Programme, solver: Solver, goal: Goal) -> Solution
 
     The flow is at no vertex, so it holds every mechanism that is as good, and it is less exact.
     """
-    hasty = replace(solver, hasty=True)
-    solution = solve_scaled(programme, lambda scaled, _: _solve(scaled, hasty, goal))
+    hasty = replace(solver, name="CLARABEL", hasty=True)
+    solve = partial(_solve_in_own_units, programme, goal=goal)
+    solution = supervised(solve, hasty, programme.entries, Solution)
     return solution if solution.carries_dead_load else None
 
 
+def _solve_in_own_units(programme: Programme, solver: Solver, goal: Goal) -> Solution:
+    return solve_scaled(programme, lambda scaled, _: _solve(scaled, solver, goal))
+
+
 def _solve(programme: Programme, solver: Solver, goal: Goal) -> Solution:
+    import clarabel
+
+    from lalp.optimize.clarabel import run_clarabel
+
     sought = LIVE if goal is Goal.COLLAPSE else DEAD
     if not programme.size_of(sought):
         return Solution(Outcome.NO_OPTIMUM)

@@ -1,5 +1,6 @@
 """The kinematic programme: the mechanism that resists least for the power of the loads."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,16 @@ import numpy as np
 from lalp.optimize.programme import DEAD, LIVE, Goal, Outcome, Programme, Solution
 from lalp.optimize.scaling import solve_scaled
 from lalp.optimize.solvers import Solver
+from lalp.optimize.supervision import supervised
 
 
 def solve_kinematic(programme: Programme, solver: Solver, goal: Goal = Goal.COLLAPSE) -> Solution:
     """Minimise over mechanisms. The dual variables, returned too, are the associated stresses."""
+    solve = partial(_solve_in_own_units, programme, goal=goal)
+    return supervised(solve, solver, programme.entries, Solution)
+
+
+def _solve_in_own_units(programme: Programme, solver: Solver, goal: Goal) -> Solution:
     return solve_scaled(programme, lambda scaled, _: _solve(scaled, solver, goal))
 
 

@@ -22,9 +22,14 @@ class Outcome(Enum):
     OVERLOADED = auto()  # no stresses carry the dead load
     STOPPED = auto()  # by the time limit
     FAILED = auto()
+    OUT_OF_MEMORY = auto()
 
 
-STOPPED = {Outcome.STOPPED: "the time limit was reached", Outcome.FAILED: "the solver failed"}
+STOPPED = {
+    Outcome.STOPPED: "the time limit was reached",
+    Outcome.FAILED: "the solver failed",
+    Outcome.OUT_OF_MEMORY: "the solver ran out of memory",
+}
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,11 @@ class Programme:
     capacity: Floats
     least_strength: float | None = None  # that matters; by default, the least capacity above 0
     live_unit: float | None = None  # the live load that is taken as 1; by default, the greatest
+
+    @property
+    def entries(self) -> int:
+        """How many its matrices have."""
+        return int(self.equilibrium.nnz + self.facets.nnz)
 
     def size_of(self, column: int) -> float:
         """The magnitude of the dead or of the live loads."""

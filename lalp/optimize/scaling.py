@@ -12,6 +12,8 @@ from lalp.optimize.programme import DEAD, LIVE, Outcome, Programme, Solution
 # stronger facets, such as those of a member made "rigid" with 1e12, are left out until needed.
 STRENGTH_RANGE = 1e5
 UNIT_STEP = 1e3
+# More facets would change none of these.
+_FINAL = (Outcome.STOPPED, Outcome.OVERLOADED, Outcome.OUT_OF_MEMORY)
 
 
 def solve_scaled(programme: Programme, solve: Callable[[Programme, Ints], Solution]) -> Solution:
@@ -32,6 +34,6 @@ def solve_scaled(programme: Programme, solve: Callable[[Programme, Ints], Soluti
             solution = replace(solution, multipliers=multipliers, stress=stress, flow=flow)
             if np.all(kept | (programme.demand(solution) <= programme.capacity)):
                 return solution
-        elif kept.all() or solution.outcome in (Outcome.STOPPED, Outcome.OVERLOADED):
+        elif kept.all() or solution.outcome in _FINAL:
             return solution
         unit *= UNIT_STEP

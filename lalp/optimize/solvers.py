@@ -7,7 +7,9 @@ import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
-from lalp.errors import ModelError, suggestion
+from lalp.errors import LalpError
+from lalp.memory import is_out_of_memory
+from lalp.optimize.availability import BUILT_IN, refusal, require_working, unsuitable
 from lalp.optimize.programme import Basis, Outcome
 
 # cvxpy is used by one thread at a time; only the solvers themselves run side by side.
@@ -33,14 +35,12 @@ class Solver:
 
     @classmethod
     def chosen(cls, name: str, time_limit: float | None = None) -> "Solver":
+        deadline = time.monotonic() + (time_limit or math.inf)
         wanted = name.strip().upper()
-        if wanted not in ("HIGHS", "CLARABEL"):
-            import cvxpy as cp
-
-            if wanted not in cp.installed_solvers():
-                hint = suggestion(name, [known.lower() for known in cp.installed_solvers()])
-                raise ModelError(f"analysis.solver: '{name}' is not installed; {hint}")
-        return cls(wanted, time.monotonic() + (time_limit or math.inf))
+        if wanted not in BUILT_IN:
+            with COMPILING:
+                require_working(wanted)
+        return cls(wanted, deadline)
 
     @property
     def is_linear(self) -> bool:
@@ -59,8 +59,8 @@ class Solver:
         try:
             with COMPILING:
                 backend = self._backend(start)
-                data, chain, inverse = problem.get_problem_data(backend, solver_opts={})
-            raw = chain.solve_via_data(problem, data, solver_opts={})
+                data, chain, inverse = self._compile(problem, backend)
+            raw = self._call(problem, data, chain)
             with COMPILING, warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # accuracy is for the independent check to judge
                 problem.unpack_results(raw, chain, inverse)
@@ -71,6 +71,28 @@ class Solver:
         if problem.status == cp.USER_LIMIT:
             return Outcome.STOPPED if self.time_left <= 0 else Outcome.FAILED, None
         return Outcome.NO_OPTIMUM, None
+
+    def _compile(self, problem: Any, backend: Any) -> Any:
+        import cvxpy as cp
+
+        try:
+            return problem.get_problem_data(backend, solver_opts={})
+        except cp.SolverError as error:
+            if self.name in BUILT_IN:
+                raise
+            raise unsuitable(self.name) from error
+
+    def _call(self, problem: Any, data: Any, chain: Any) -> Any:
+        import cvxpy as cp
+
+        try:
+            return chain.solve_via_data(problem, data, solver_opts={})
+        except (cp.SolverError, ValueError):
+            raise
+        except Exception as error:  # each solver has its own, as for a licence of limited size
+            if self.name in BUILT_IN or is_out_of_memory(error):
+                raise
+            raise LalpError(refusal(self.name, error)) from error
 
     def _backend(self, start: Basis | None) -> Any:
         if self.name == "HIGHS":

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,10 @@ import scipy.sparse as sp
 from lalp.arrays import Floats
 from lalp.optimize.programme import Outcome
 from lalp.optimize.solvers import COMPILING, Solver
+from lalp.optimize.supervision import supervised
+
+# How many times more entries a programme has, once polygons stand for its cones.
+GROWTH_BY_POLYGONS = 20
 
 
 class Rows(NamedTuple):
@@ -39,6 +44,19 @@ def solve_standard(
     problem: Standard, solver: Solver, polygons: Polygons | None
 ) -> tuple[Outcome, Floats, Floats]:
     """The unknowns, and the multipliers of the equations."""
+    size = sum(rows.matrix.nnz for rows in (problem.balance, *problem.limits))
+    if solver.is_linear and polygons is not None:
+        size *= GROWTH_BY_POLYGONS
+    return supervised(partial(_solve, problem, polygons=polygons), solver, size, _unsolved)
+
+
+def _unsolved(outcome: Outcome) -> tuple[Outcome, Floats, Floats]:
+    return outcome, np.zeros(0), np.zeros(0)
+
+
+def _solve(
+    problem: Standard, solver: Solver, polygons: Polygons | None
+) -> tuple[Outcome, Floats, Floats]:
     if solver.name == "CLARABEL":
         return _by_clarabel(problem, solver)
     import cvxpy as cp

@@ -1,6 +1,7 @@
 """The static programme: the greatest load that stresses within their domains can balance."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
@@ -9,13 +10,20 @@ from lalp.arrays import Bools, Floats, Ints
 from lalp.optimize.programme import DEAD, Basis, Goal, Outcome, Programme, Solution
 from lalp.optimize.scaling import solve_scaled
 from lalp.optimize.solvers import Solver
+from lalp.optimize.supervision import SMALL, supervised
 
 
 def solve_static(
     programme: Programme, solver: Solver, goal: Goal = Goal.COLLAPSE, start: Basis | None = None
 ) -> Solution:
     """Maximise the goal. The dual variables, returned too, are a mechanism."""
+    solve = partial(_solve_and_explain, programme, goal=goal, start=start)
+    return supervised(solve, solver, programme.entries, Solution)
 
+
+def _solve_and_explain(
+    programme: Programme, solver: Solver, goal: Goal, start: Basis | None
+) -> Solution:
     def solve(scaled: Programme, rows: Ints) -> Solution:
         solution = _solve(scaled, rows, solver, goal, start)
         # Solvers do not always tell an infeasible programme from an unbounded or a hard one.
@@ -66,7 +74,7 @@ class SimpleBounds:
 def _solve(
     programme: Programme, rows: Ints, solver: Solver, goal: Goal, start: Basis | None
 ) -> Solution:
-    if solver.direct and solver.name == "HIGHS":
+    if solver.direct and solver.name == "HIGHS" and programme.entries <= SMALL:
         from lalp.optimize.direct import solve_direct
 
         return solve_direct(programme, goal) if solver.time_left > 0 else Solution(Outcome.STOPPED)

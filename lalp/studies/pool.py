@@ -12,6 +12,8 @@ import loky
 
 import lalp
 from lalp.errors import LalpError, ModelError
+from lalp.optimize.availability import SolverUnavailable
+from lalp.optimize.lifeline import die_with_parent
 from lalp.studies.family import Recipe
 from lalp.studies.worker import DIED, Answer, failure, solve_batch
 
@@ -26,8 +28,9 @@ class Task(NamedTuple):
     recipe: Recipe
 
 
-def _leave_interrupts_to_the_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _prepare_worker(parent: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
+    die_with_parent(parent)
 
 
 class Pool:
@@ -49,7 +52,7 @@ class Pool:
     def _submit(self, batch: list[Task]) -> "Future[tuple[list[Answer], float]]":
         if self._executor is None:
             self._executor = loky.ProcessPoolExecutor(
-                self._workers, initializer=_leave_interrupts_to_the_parent, env=_ONE_THREAD
+                self._workers, initializer=_prepare_worker, initargs=(os.getpid(),), env=_ONE_THREAD
             )
         try:
             future: Future[Any] = self._executor.submit(
@@ -92,6 +95,8 @@ class Pool:
                             or 1
                         )
                         yield from zip(batch, answers, strict=True)
+                    elif isinstance(error, SolverUnavailable):
+                        raise error
                     elif isinstance(error, LalpError | ImportError):
                         raise LalpError(f"the workers cannot run lalp: {error}")
                     elif alone:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import lalp
 from lalp.errors import LalpError, ModelError
 from lalp.kinds import build_model, engine
+from lalp.optimize.availability import SolverUnavailable
 from lalp.optimize.cores import one_core
 from lalp.schema.model import override_parameters
 from lalp.studies.family import Recipe
@@ -23,6 +24,8 @@ class Answer(NamedTuple):
 
 
 def failure(error: BaseException) -> Answer:
+    if isinstance(error, MemoryError):
+        return Answer(None, None, None, ERROR, "This case ran out of memory; use fewer workers.")
     message = str(error) if isinstance(error, LalpError) else f"{type(error).__name__}: {error}"
     return Answer(None, None, None, INVALID if isinstance(error, ModelError) else ERROR, message)
 
@@ -31,6 +34,8 @@ def _solve(recipe: Recipe) -> Answer:
     try:
         model = build_model(override_parameters(*recipe))
         found = engine(model).solve(model)
+    except SolverUnavailable:
+        raise  # every other case would fail in the same way
     except Exception as error:
         return failure(error)
     return Answer(
