@@ -11,6 +11,7 @@ import lalp
 from lalp.cli import options as opt
 from lalp.cli.app import app
 from lalp.cli.output import Outputs, showing_progress
+from lalp.cli.signals import exiting_in_order
 from lalp.errors import LalpError, ModelError
 
 INTERRUPTED = 130
@@ -93,7 +94,7 @@ def sweep(
     )
     outputs = Outputs([path, cases], as_json, quiet, plot, report, others=[out])
     axes = {name: _values(f"{name}={text}", text) for name, text in opt.pairs(grid, "").items()}
-    with _client(scheduler) as client:
+    with exiting_in_order(), _client(scheduler) as client:
         table = lalp.sweep(
             model,
             grid=axes,

@@ -13,18 +13,23 @@ from itertools import pairwise
 from numbers import Real
 from typing import Any, NamedTuple
 
-from lalp.errors import ModelError, suggestion
+from lalp.errors import LalpError, ModelError, suggestion
 from lalp.kinds import engine
 from lalp.results import Result, Shown, Status
 from lalp.schema import Fault, Model, within
 from lalp.schema.expressions import number
 from lalp.schema.spec import model_error
+from lalp.studies.allowance import Allowance
 from lalp.studies.family import Family
 
 RESOLUTION = 1e-9  # of the range, and of the target
 OPTIMISED = 1e-4  # how far apart two equal upper bounds from trial blocks may come out
 MOST_TRIALS = 60  # for each bound
 PROBES = 3  # inside the range, before the target is called out of it
+CUT_SHORT = (
+    "The time limit, which is for the whole search, cut it short. What is said of each value was"
+    " checked, but more time may find closer ones."
+)
 
 progress = logging.getLogger("lalp.progress")
 
@@ -89,12 +94,15 @@ class _Search:
     def __init__(self, family: Family, name: str, fixed: dict[str, Any], target: float) -> None:
         self.family, self.name, self.fixed, self.target = family, name, fixed, target
         self.results: dict[float, Result] = {}
+        self.allowance = Allowance()
 
     def bounds(self, value: float) -> tuple[float, float]:
         if value not in self.results:
             try:
                 model = self.family.model({**self.fixed, self.name: value})
+                model = self.allowance.begin_trial(model)
                 self.results[value] = found = engine(model).solve(model)
+                self.allowance.end_trial()
             except ModelError as error:
                 raise ModelError(f"at {self.name} = {value:g}: {error}\nnarrow the range") from None
             if found.message.endswith("interrupted."):
@@ -102,8 +110,13 @@ class _Search:
             progress.info(f"{self.name} = {value:.8g}: {found.status}")
         return _proved(self.results[value])
 
+    def proves_something(self, value: float) -> bool:
+        return self.bounds(value) != (-math.inf, math.inf)
+
     def probe(self) -> None:
         """Solve in the widest stretch with no trial, where a peak or a trough could hide."""
+        if not self.allowance.allows_another():
+            return
         low, high = max(pairwise(sorted(self.results)), key=lambda pair: pair[1] - pair[0])
         self.bounds((low + high) / 2)
 
@@ -120,6 +133,8 @@ class _Search:
             gap = min(self.results[good].gap or 0.0, 0.04)
             enough = max(gap / 4, RESOLUTION) * (abs(self.target) or 1.0)
             if margin(good) <= enough or abs(good - bad) <= max(RESOLUTION, gap / 100) * span:
+                break
+            if not self.allowance.allows_another():
                 break
             near = sorted(self.results, key=lambda x: abs(margin(x)))[:2]
             trial = math.nan
@@ -177,7 +192,8 @@ def find(family: Family, parameters: dict[str, Any], target: float) -> Finding:
 
     necessary = sufficient = None
     slack = RESOLUTION * abs(target)  # a target that is met exactly at an end is within range
-    if falls_short(strong) <= slack and reaches(weak) <= slack:
+    may_be_in_range = falls_short(strong) <= slack and reaches(weak) <= slack
+    if may_be_in_range:
         if falls_short(weak) >= 0:
             necessary = (
                 strong if falls_short(strong) >= 0 else search.crossing(falls_short, weak, strong)
@@ -185,6 +201,10 @@ def find(family: Family, parameters: dict[str, Any], target: float) -> Finding:
         if reaches(strong) >= 0:
             sufficient = weak if reaches(weak) >= 0 else search.crossing(reaches, strong, weak)
     value = necessary if sufficient is None else sufficient
+    # Which end is the strong one is only a guess, unless both have bounds.
+    is_excluded = not may_be_in_range and all(map(search.proves_something, span))
+    if value is None and search.allowance.has_cut_short and not is_excluded:
+        raise LalpError(f"the time limit ended the search before any {name} was found; allow more")
     for _ in range(PROBES if value is None else 1):
         search.probe()
     results = dict(sorted(search.results.items()))
@@ -194,6 +214,9 @@ def find(family: Family, parameters: dict[str, Any], target: float) -> Finding:
         " reach the target or miss it. Sweep it, or narrow the range."
     )
     result = None if value is None else results[value]
+    warnings = [] if is_steady else [doubt]
+    if search.allowance.has_cut_short:
+        warnings.append(CUT_SHORT)
     return Finding(
         model=(result or results[span[0]]).model,
         parameter=name,
@@ -206,7 +229,7 @@ def find(family: Family, parameters: dict[str, Any], target: float) -> Finding:
             Trial(x, one.lower, one.upper, one.status.value) for x, one in results.items()
         ),
         result=result,
-        warnings=(*[doubt] * (not is_steady), *(result.warnings if result else ())),
+        warnings=(*warnings, *(result.warnings if result else ())),
         _is_steady=is_steady,
     )
 
