@@ -73,6 +73,8 @@ def _as_exported(data: bytes) -> bytes:
 
 def _refuse_if_incomplete(data: bytes, document: Any, auditor: Any) -> None:
     """ezdxf reads what it can of a damaged file: it guesses numbers and discards entities."""
+    if not re.search(rb"\n *0\nEOF\b", data, re.IGNORECASE):
+        raise ModelError("the file is cut short; copy or export the drawing again")
     written: Counter[str] = Counter()
     for line, code, value in _drawn_tags(data):
         if code == b"0":
@@ -80,8 +82,6 @@ def _refuse_if_incomplete(data: bytes, document: Any, auditor: Any) -> None:
         elif code in _REAL_NUMBERS and not _is_number(value):
             shown = value.decode("ascii", "replace")
             raise ModelError(f"line {line}: '{shown:.40}' is not a number; {_REPAIR}")
-    if not written["EOF"]:
-        raise ModelError("the file is cut short; copy or export the drawing again")
     kept = Counter(entity.dxftype() for block in document.blocks for entity in block)
     for kind in written - kept:
         if kind not in ANNOTATION and kind not in _PARTS_OF_OTHERS:

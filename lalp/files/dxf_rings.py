@@ -1,6 +1,7 @@
 """The boundary of one DXF entity, as rings of points in the xy plane."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,8 @@ from scipy.spatial import KDTree
 
 from lalp.arrays import Floats
 
-# These are shares of an entity's size.
-SAG = 5e-4  # how far its chords may be from its arcs
-SAME_POINT = 1e-6  # how far apart the ends of a closed outline may be
+SAG = 5e-4  # of a curve's length: how far its chords may be from it
+SAME_POINT = 1e-6  # of an outline's size: how far apart its ends may be, if it is closed
 
 OUTLINES = ("LWPOLYLINE", "POLYLINE", "CIRCLE", "ELLIPSE", "SPLINE")
 HATCHES = ("HATCH", "MPOLYGON")
@@ -135,7 +135,7 @@ def _ring(kind: str, curve: Any) -> Ring:
         raise Unusable(f"a {kind} from {start}", _DRAW_CLOSED, is_stroke=True)
     if not size:
         raise Unusable(f"a {kind} with no size at {start}", "remove it", is_stroke=True)
-    points = np.array([point.xyz for point in curve.flattening(SAG * size)])
+    points = _chords(curve)
     if np.linalg.norm(points[0] - points[-1]) > SAME_POINT * size and kind not in HATCHES:
         raise Unusable(f"an open {kind} from {start}", _DRAW_CLOSED, is_stroke=True)
     if np.ptp(points[:, 2]) > SAME_POINT * size:
@@ -147,6 +147,23 @@ def _ring(kind: str, curve: Any) -> Ring:
     if len(points) < 3:
         raise Unusable(f"a {kind} with no area at {start}", "remove it", is_stroke=True)
     return Ring(points[:, :2], size * (2 * SAG if curve.has_curves else SAME_POINT))
+
+
+def _chords(curve: Any) -> Floats:
+    """Each piece is cut by its own size, so that outlines that share an arc share its chords."""
+    from ezdxf.path import Command, Path
+
+    points = [curve.start]
+    for piece in curve:
+        if piece.type == Command.LINE_TO:
+            points.append(piece.end)
+            continue
+        alone = Path(points[-1])
+        alone.append_path_element(piece)
+        frame = alone.control_vertices()
+        if length := sum(first.distance(second) for first, second in pairwise(frame)):
+            points += list(alone.flattening(SAG * length))[1:]
+    return np.array([point.xyz for point in points])
 
 
 def place(point: Any) -> str:

@@ -11,7 +11,7 @@ from lalp.errors import ModelError, listing
 from lalp.files.dxf import Contents, Figure, read_outlines
 from lalp.files.dxf_rings import place
 from lalp.ground.hatches import Fill, added_by_fills, polygon_of
-from lalp.ground.nesting import HOLE, Patch, refuse_idle_holes, remainders, without_duplicates
+from lalp.ground.nesting import HOLE, Patch, refuse_doubtful_holes, remainders, without_duplicates
 from lalp.ground.section import SLIVER, Box, regions_of
 from lalp.schema import Fault, Name, Positive, Table
 from lalp.schema.series import FOLDER
@@ -39,7 +39,7 @@ class Dxf(Box):
         patches = _patches(contents.figures, roles, materials)
         if all(patch.role == HOLE for patch in patches):
             raise Fault("no closed polyline is on a material's layer; check the drawing", "file")
-        refuse_idle_holes(patches)
+        refuse_doubtful_holes(patches)
 
         regions, parts = [], []
         for patch, remainder in remainders(patches):

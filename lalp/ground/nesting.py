@@ -10,6 +10,7 @@ from lalp.schema import Fault
 
 HOLE = "hole"
 ROUNDING = 1e-6  # of a shape's area: how much may stick out of one that it lies in
+NEARLY_NOTHING = 0.01  # of a shape's area
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,11 +35,23 @@ def without_duplicates(patches: Sequence[Patch]) -> list[Patch]:
     return list(kept.values())
 
 
-def refuse_idle_holes(patches: Sequence[Patch]) -> None:
+def refuse_doubtful_holes(patches: Sequence[Patch]) -> None:
+    """A hole must cut something, and must not swallow what was meant as an island."""
     for hole, neighbours in zip(patches, _neighbours(patches), strict=True):
+        if hole.role != HOLE:
+            continue
         solid = (patches[index] for index in neighbours if patches[index].role != HOLE)
-        if hole.role == HOLE and not any(_cuts(hole, patch) for patch in solid):
+        cut = [patch for patch in solid if _cuts(hole, patch)]
+        if not cut:
             raise Fault(f"{hole.name} is a hole in no material; move or remove it", "file")
+        for patch in cut:
+            is_swallowed = (patch.shape - hole.shape).area < NEARLY_NOTHING * patch.shape.area
+            if is_swallowed and not lies_in(hole.shape, patch.shape):
+                raise Fault(
+                    f"{hole.name} is a hole that takes nearly all of {patch.name}; keep that wholly"
+                    " inside the hole to make it an island, or draw only what is left of it",
+                    "file",
+                )
 
 
 def remainders(patches: Sequence[Patch]) -> Iterator[tuple[Patch, Any]]:

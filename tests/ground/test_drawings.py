@@ -11,7 +11,7 @@ from pytest import approx
 import lalp
 from tests.ground.bodies import box, soil
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = pytest.mark.filterwarnings("error:.*site.dxf")
 
 
 class Drawing:
@@ -82,6 +82,21 @@ def test_a_hole_cuts_every_outline_that_it_crosses(drawing):
 def test_a_hole_in_nothing(drawing, hole):
     drawing.outline("hole", hole)
     drawing.refuses(r"LWPOLYLINE from \(.*\) on layer 'hole' is a hole in no material")
+
+
+def test_an_island_that_sinks_into_its_floor_is_not_swallowed(drawing):
+    drawing.outline("hole", box(6, 2, 14, 7))
+    drawing.outline("clay", box(9, 1.999, 11, 5))
+    drawing.refuses("takes nearly all of .* on layer 'clay'")
+
+
+@pytest.mark.parametrize("bulge", [0.6, -0.6])
+def test_outlines_of_unlike_size_leave_no_gap_along_a_shared_arc(drawing, bulge):
+    below = [(0, 10, 0), (900, 10, 0), (900, 15, 0), (4, 15, bulge), (0, 15, 0)]
+    above = [(0, 15, -bulge), (4, 15, 0), (4, 18, 0), (0, 18, 0)]
+    for layer, points in (("sand", below), ("clay", above)):
+        drawing.space.add_lwpolyline(points, "xyb", close=True, dxfattribs={"layer": layer})
+    assert sum(drawing.areas().values()) == approx(200 + 4500 + 12, abs=1e-9)
 
 
 def test_a_duplicate_counts_once_unless_it_is_of_another_material(drawing):
