@@ -15,6 +15,8 @@ from lalp.optimize.supervision import supervised
 
 # How many times more entries a programme has, once polygons stand for its cones.
 GROWTH_BY_POLYGONS = 20
+# cvxpy takes about as long over one more constraint as over this many more entries.
+ENTRIES_PER_CONSTRAINT = 200
 
 
 class Rows(NamedTuple):
@@ -44,10 +46,17 @@ def solve_standard(
     problem: Standard, solver: Solver, polygons: Polygons | None
 ) -> tuple[Outcome, Floats, Floats]:
     """The unknowns, and the multipliers of the equations."""
-    size = sum(rows.matrix.nnz for rows in (problem.balance, *problem.limits))
-    if solver.is_linear and polygons is not None:
-        size *= GROWTH_BY_POLYGONS
-    return supervised(partial(_solve, problem, polygons=polygons), solver, size, _unsolved)
+    solve = partial(_solve, problem, polygons=polygons)
+    return supervised(solve, solver, _size(problem, solver), _unsolved)
+
+
+def _size(problem: Standard, solver: Solver) -> int:
+    """The entries of a programme that would take as long to set up."""
+    entries = sum(int(rows.matrix.nnz) for rows in (problem.balance, *problem.limits))
+    if solver.name == "CLARABEL":
+        return entries
+    entries += ENTRIES_PER_CONSTRAINT * len(problem.limits)
+    return GROWTH_BY_POLYGONS * entries if solver.is_linear else entries
 
 
 def _unsolved(outcome: Outcome) -> tuple[Outcome, Floats, Floats]:
