@@ -1,7 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
+OLDEST := .venv-oldest
 
-.PHONY: demo test format clean
+# Between them, these use every dependency and every extra.
+OLDEST_TESTS := tests/cli tests/schema tests/prisms tests/views/test_report.py \
+	tests/ground/test_drawings.py tests/ground/test_geometry.py tests/files/test_saved_results.py \
+	tests/frames/test_graph.py tests/frames/test_large.py tests/continuum/test_refinement.py \
+	tests/continuum/test_statuses.py tests/studies/test_sweep.py tests/optimize
+
+.PHONY: demo test test-oldest format clean
 
 demo: .venv/installed
 	$(BIN)/lalp solve models/frames/portal.toml --plot portal.png
@@ -13,6 +20,9 @@ test: .venv/installed
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/pytest -q -n auto
 
+test-oldest: $(OLDEST)/installed
+	$(OLDEST)/bin/pytest -q -n auto --disable-warnings $(OLDEST_TESTS)
+
 format: .venv/installed
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
@@ -22,5 +32,12 @@ format: .venv/installed
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	touch $@
 
+$(OLDEST)/installed: pyproject.toml .ci/least_versions.py
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(OLDEST)/bin/python .ci/least_versions.py > $(OLDEST)/least.txt
+	$(OLDEST)/bin/pip install --quiet --requirement $(OLDEST)/least.txt --editable . \
+		hypothesis psutil pytest pytest-xdist
+	touch $@
+
 clean:
-	rm -rf .venv .mypy_cache .pytest_cache .ruff_cache .hypothesis portal.png
+	rm -rf .venv $(OLDEST) .mypy_cache .pytest_cache .ruff_cache .hypothesis portal.png
