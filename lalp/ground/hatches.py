@@ -9,7 +9,7 @@ import shapely
 
 from lalp.files.dxf import Figure
 from lalp.files.dxf_rings import Ring, place
-from lalp.ground.nesting import HOLE, Patch, lies_in, remainders
+from lalp.ground.nesting import HOLE, Patch, lies_in, remainders, without_duplicates
 from lalp.schema import Fault
 
 
@@ -62,8 +62,11 @@ class Fill:
 
     @property
     def islands(self) -> Any:
-        shells = shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(self.shape)))
-        return shapely.union_all(shells) - self.shape
+        return _with_islands(self.shape) - self.shape
+
+
+def _with_islands(shape: Any) -> Any:
+    return shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(shape))))
 
 
 def _as_outlined(loop: Any, error: float, outlines: Any) -> Any:
@@ -75,22 +78,31 @@ def _as_outlined(loop: Any, error: float, outlines: Any) -> Any:
 
 
 def added_by_fills(outlined: Sequence[Patch], fills: Sequence[tuple[str, Fill]]) -> list[Patch]:
-    """The patches of those fills, each with its role, that say more than the outlines do."""
-    given = {role: _area_of(role, outlined) for role in {role for role, _ in fills}}
-    added = []
-    for role, fill in fills:
-        if fill.exceeds(given[role]):
-            added.append(Patch(role, _beside(fill, role, outlined), str(fill.figure)))
-        if role != HOLE:
-            _refuse_a_filled_island(role, fill, given[role], fills)
-    return added
+    """The patches of those fills, each with its role, that change what is already drawn.
+
+    Larger fills go first, since what a fill changes depends on those that it lies in.
+    """
+    fills = sorted(fills, key=lambda pair: -pair[1].shape.area)
+    tree = shapely.STRtree([*(x.shape for x in outlined), *(fill.shape for _, fill in fills)])
+    drawn = dict(enumerate(outlined))  # by their places in the tree
+    for index, (role, fill) in enumerate(fills, start=len(outlined)):
+        near = sorted(tree.query(fill.shape).tolist())
+        given = _area_of(role, without_duplicates([drawn[k] for k in near if k in drawn]))
+        if fill.exceeds(given):
+            outlines = [outlined[k] for k in near if k < len(outlined)]
+            drawn[index] = Patch(role, _beside(fill, role, outlines), str(fill.figure))
+        elif not fill.islands.is_empty:
+            others = [k for k in near if k >= len(outlined) or outlined[k].role != role]
+            _refuse_a_filled_island(fill, given, tree.geometries[others])
+    return [patch for index, patch in drawn.items() if index >= len(outlined)]
 
 
-def _area_of(role: str, outlined: Sequence[Patch]) -> Any:
-    if role == HOLE:
-        return shapely.union_all([patch.shape for patch in outlined if patch.role == HOLE])
-    left = remainders(outlined)
-    return shapely.union_all([shape for patch, shape in left if patch.role == role])
+def _area_of(role: str, patches: Sequence[Patch]) -> Any:
+    left = list(remainders(patches))
+    if role != HOLE:
+        return shapely.union_all([shape for patch, shape in left if patch.role == role])
+    holes = shapely.union_all([patch.shape for patch in patches if patch.role == HOLE])
+    return holes - shapely.union_all([shape for _, shape in left])
 
 
 def _beside(fill: Fill, role: str, outlined: Sequence[Patch]) -> Any:
@@ -106,18 +118,14 @@ def _beside(fill: Fill, role: str, outlined: Sequence[Patch]) -> Any:
     return fill.shape - shapely.union_all(overlapped) if overlapped else fill.shape
 
 
-def _refuse_a_filled_island(
-    role: str, fill: Fill, outlined: Any, fills: Sequence[tuple[str, Fill]]
-) -> None:
-    """A hatch that leaves an island empty contradicts an outline that fills it."""
-    if (islands := fill.islands).is_empty or fill.exceeds(outlined):
-        return
-    doubtful = (islands & outlined) - shapely.union_all([other.shape for _, other in fills])
+def _refuse_a_filled_island(fill: Fill, given: Any, others: Sequence[Any]) -> None:
+    """A hatch's island contradicts an outline that covers it, unless another figure is there."""
+    explained = [area for area in map(_with_islands, others) if not lies_in(fill.shape, area)]
+    doubtful = (fill.islands & given) - shapely.union_all(explained)
     if fill.is_thick(doubtful):
         inside = doubtful.representative_point().coords[0]
         raise Fault(
-            f"{fill.figure} leaves an island empty at {place(inside)}, which an outline fills with"
-            f" {role}; outline the island on the layer '{HOLE}' or that of another material, or"
-            " remove the hatch",
+            f"{fill.figure} leaves an island empty at {place(inside)}, but an outline covers it;"
+            f" outline the island on the layer of its material or on '{HOLE}', or remove the hatch",
             "file",
         )

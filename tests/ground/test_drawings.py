@@ -63,12 +63,14 @@ def test_a_block_on_the_floor_of_a_cavern(drawing, fmt):
     assert drawing.areas(fmt, scale=0.5) == approx({"sand": 166 / 4})
 
 
+@pytest.mark.parametrize("ways", ["ooooo", "hhhhh", "ohoho", "hohoh", "oohhh"])
 @pytest.mark.parametrize("order", [1, -1])
-def test_islands_in_holes_in_islands(drawing, order):
+def test_islands_in_holes_in_islands(drawing, order, ways):
     nest = [("hole", box(1, 1, 19, 9)), ("clay", box(2, 1, 18, 8)), ("hole", box(3, 2, 17, 7))]
     nest += [("sand", box(4, 2, 16, 6)), ("hole", box(5, 3, 6, 4))]
-    for layer, points in nest[::order]:
-        drawing.outline(layer, points)
+    for way, (layer, points) in list(zip(ways, nest, strict=True))[::order]:
+        draw = drawing.outline if way == "o" else drawing.hatch
+        draw(layer, points)
     assert drawing.areas() == approx({"sand": 200 - 144 + 48 - 1, "clay": 112 - 70})
 
 
