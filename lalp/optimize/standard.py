@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,12 @@ import scipy.sparse as sp
 from lalp.arrays import Floats
 from lalp.optimize.programme import Outcome
 from lalp.optimize.solvers import COMPILING, Solver
+from lalp.optimize.supervision import supervised
+
+# How many times more entries a programme has, once polygons stand for its cones.
+GROWTH_BY_POLYGONS = 20
+# cvxpy takes about as long over one more constraint as over this many more entries.
+ENTRIES_PER_CONSTRAINT = 200
 
 
 class Rows(NamedTuple):
@@ -39,6 +46,26 @@ def solve_standard(
     problem: Standard, solver: Solver, polygons: Polygons | None
 ) -> tuple[Outcome, Floats, Floats]:
     """The unknowns, and the multipliers of the equations."""
+    solve = partial(_solve, problem, polygons=polygons)
+    return supervised(solve, solver, _size(problem, solver), _unsolved)
+
+
+def _size(problem: Standard, solver: Solver) -> int:
+    """The entries of a programme that would take as long to set up."""
+    entries = sum(int(rows.matrix.nnz) for rows in (problem.balance, *problem.limits))
+    if solver.name == "CLARABEL":
+        return entries
+    entries += ENTRIES_PER_CONSTRAINT * len(problem.limits)
+    return GROWTH_BY_POLYGONS * entries if solver.is_linear else entries
+
+
+def _unsolved(outcome: Outcome) -> tuple[Outcome, Floats, Floats]:
+    return outcome, np.zeros(0), np.zeros(0)
+
+
+def _solve(
+    problem: Standard, solver: Solver, polygons: Polygons | None
+) -> tuple[Outcome, Floats, Floats]:
     if solver.name == "CLARABEL":
         return _by_clarabel(problem, solver)
     import cvxpy as cp
