@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, cast, overload
 
+from lalp.clock import on_one_clock
 from lalp.errors import ModelError, VerificationError
 from lalp.files.models import naming_file, read_source
 from lalp.files.saved import Saved, differences, read_result, safer_bounds
@@ -79,8 +80,9 @@ def solve(model: "Frame", /, **options: Any) -> "FrameResult": ...
 def solve(model: Model | Path, /, **options: Any) -> Result: ...
 def solve(model: Model | Path, /, **options: Any) -> Result:
     """Bracket the collapse factor. Keywords override the model's [analysis]."""
-    model = _as_model(model, options)
-    return engine(model).solve(model)
+    with on_one_clock():
+        model = _as_model(model, options)
+        return engine(model).solve(model)
 
 
 def mechanisms(

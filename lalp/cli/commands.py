@@ -11,6 +11,7 @@ import lalp
 from lalp.cli import options as opt
 from lalp.cli.app import app
 from lalp.cli.output import Outputs, complain, print_json, showing_progress
+from lalp.clock import on_one_clock
 from lalp.files.models import naming_file, read_source
 from lalp.files.text import refuse_other_formats
 from lalp.views.text import printable
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 
 @app.command()
+@on_one_clock()
 def solve(
     path: opt.ModelFile,
     settings: opt.Settings = None,

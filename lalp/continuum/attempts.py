@@ -100,6 +100,8 @@ def _attempt(
     for one, amount in tries:
         narrowing = Narrowing(stresses=amount) if is_lower else Narrowing(rates=amount)
         goal, solution = _solved(programme, one, polygons, narrowing)
+        if solution.outcome is Outcome.OUT_OF_MEMORY:
+            raise MemoryError
         if solution.outcome is not Outcome.OPTIMAL:
             continue
         found = Attempt(solution, read(solution), goal, cache(partial(project, solution)))

@@ -7,6 +7,7 @@ from concurrent.futures import Future, wait
 
 from lalp.continuum.fields import Proof
 from lalp.continuum.search import Search
+from lalp.memory import is_out_of_memory
 from lalp.optimize import Outcome, Solver
 from lalp.optimize.programme import STOPPED
 from lalp.results import Status, relative_gap
@@ -32,10 +33,12 @@ def proofs_of(searches: Sequence[Search], solver: Solver) -> list[Proof]:
         if not any(search.static or search.kinematic for search in searches):
             raise
         stopped = "the search was interrupted"
-    except MemoryError:
-        stopped = "there was not enough memory"
     except Fault as fault:  # the check refused the mesh
         stopped = str(model_error(fault))
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        stopped = STOPPED[Outcome.OUT_OF_MEMORY]
     finally:
         solver.cancelled.set()
     return [search.proof(stopped) for search in searches]

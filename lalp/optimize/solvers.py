@@ -7,6 +7,7 @@ import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
+from lalp.clock import deadline_for
 from lalp.errors import LalpError
 from lalp.memory import is_out_of_memory
 from lalp.optimize.availability import BUILT_IN, refusal, require_working, unsuitable
@@ -35,7 +36,7 @@ class Solver:
 
     @classmethod
     def chosen(cls, name: str, time_limit: float | None = None) -> "Solver":
-        deadline = time.monotonic() + (time_limit or math.inf)
+        deadline = deadline_for(time_limit)
         wanted = name.strip().upper()
         if wanted not in BUILT_IN:
             with COMPILING:
