@@ -15,7 +15,8 @@ from lalp.fibres.analysis import history, limit_of
 from lalp.fibres.comparable import comparable
 from lalp.fibres.record import Ending
 from lalp.fibres.result import FrameHistory
-from lalp.frames.check import check_forces, forces_at_jumps, power_balance
+from lalp.frames.check.judge import power_balance
+from lalp.frames.check.static import check_forces
 from lalp.frames.combination import analyse
 from lalp.frames.diagrams import Diagrams, M, N
 from lalp.frames.fields import Forces
@@ -77,8 +78,8 @@ def compare(solved: FrameResult, followed: FrameHistory) -> Crosscheck:
     last, jumps = followed._last_state, case.proof.mechanism.jumps
     start = followed._trace.mesh.end_forces(last.forces, last.multipliers)[:, 0]
     forces = Forces(float(last.multipliers[1]), start.copy())
-    static = check_forces(case.structure, case.loading, forces)
-    on_jumps = forces_at_jumps(static.diagrams, jumps)
+    static = check_forces(case.loads, forces)
+    on_jumps = static.diagrams.at_jumps(jumps)
     internal = on_jumps[:, N] * jumps.extension + on_jumps[:, M] * jumps.rotation
     resisted = float(case.kinematic.resisted.sum())
     external = float(case.kinematic.power @ [1.0, forces.factor])
@@ -101,7 +102,7 @@ def compare(solved: FrameResult, followed: FrameHistory) -> Crosscheck:
             notes.append(
                 "The dead load uses nearly all the strength, which magnifies a small error."
             )
-    imbalance = abs(power_balance(static, forces.factor, jumps, case.kinematic))
+    imbalance = abs(power_balance(static, forces.factor, case.kinematic))
     if not imbalance <= BALANCE * (resisted + abs(external)):
         faults.append("The fibres' forces do not balance the loads on the optimal mechanism.")
     if (excess := static.residuals["yield"]).value > AGREEMENT:
@@ -179,7 +180,7 @@ def _moments(limit: FrameResult, diagrams: Diagrams) -> tuple[MomentCheck, ...]:
     if sections is None:
         assert limit._case.proof.mechanism and limit._case.kinematic
         jumps = limit._case.proof.mechanism.jumps.take(limit._case.kinematic.plastic)
-        moments = forces_at_jumps(diagrams, jumps)[:, M].tolist()
+        moments = diagrams.at_jumps(jumps)[:, M].tolist()
         return tuple(
             MomentCheck(
                 f"{h.member} at {h.node or f'{h.position:.4g}'}", h.moment, h.moment, moment

@@ -6,7 +6,8 @@ import numpy as np
 
 from lalp.arrays import Bools, Columns, Floats, Ints
 from lalp.fibres.members import Members
-from lalp.frames.loading import Loading, Pieces
+from lalp.frames.loading import Loading
+from lalp.frames.member_loads import Pieces
 from lalp.frames.model import Frame
 from lalp.frames.structure import Structure
 from lalp.schema import Fault

@@ -15,7 +15,7 @@ from lalp.fibres.layout import Stations, cuts_of, elements_of, stations_of
 from lalp.fibres.members import Members
 from lalp.fibres.patterns import Patterns
 from lalp.frames.diagrams import M, N, V
-from lalp.frames.loading import Pieces
+from lalp.frames.member_loads import Pieces
 from lalp.frames.model import Frame
 from lalp.frames.structure import Structure
 

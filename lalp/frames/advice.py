@@ -6,11 +6,11 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from lalp.errors import listing
+from lalp.frames.case import Case
 from lalp.frames.freedom import free_motions
 from lalp.frames.model import Frame
 from lalp.frames.shapes import Profile, Shape
 from lalp.frames.structure import Structure
-from lalp.frames.verdict import Case
 
 SLIGHT_LEAN = 0.1  # radians
 GREAT_AXIAL_FORCE = 30  # times the sum of the loads
@@ -98,7 +98,7 @@ def _turned_over_by_a_lean(model: Frame, structure: Structure) -> list[str]:
 def about_axial_force(case: Case) -> Iterator[str]:
     """With no axial limit, the least kink in a straight run acts as a support."""
     forces, structure = case.proof.unlimited or case.proof.forces, case.structure
-    if forces is None or not case.verdict.check.passed:
+    if forces is None:
         return
     multipliers = [0.0 if case.proof.unlimited else 1.0, abs(forces.factor)]
     load = (case.loading.magnitudes(structure.span) @ multipliers).sum()

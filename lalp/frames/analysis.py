@@ -7,19 +7,23 @@ from typing import Any
 from lalp.errors import ModelError
 from lalp.frames import advice
 from lalp.frames.bounds import find_proof, with_governing_factor
-from lalp.frames.check import is_safe
+from lalp.frames.case import Case
+from lalp.frames.check.changes import changes_of
+from lalp.frames.check.combinations import is_implied, judge_together
+from lalp.frames.check.judge import judge_case
+from lalp.frames.check.loads import WrittenLoads, read_combinations
+from lalp.frames.check.static import check_forces
 from lalp.frames.equilibrium import Equilibrium
 from lalp.frames.fields import Proof
-from lalp.frames.governing import governing, is_implied
 from lalp.frames.loading import Loading
 from lalp.frames.model import Frame
 from lalp.frames.proof_format import proofs_from_json
 from lalp.frames.result import FrameResult
 from lalp.frames.rounds import DEFAULT_GAP
 from lalp.frames.structure import Structure
-from lalp.frames.verdict import Case, judge_case
 from lalp.optimize import Solver
 from lalp.results import Status
+from lalp.schema.types import FrozenDict
 from lalp.verdict import NEEDS_LIVE_LOAD
 
 
@@ -28,33 +32,38 @@ def _solver(model: Frame) -> Solver:
     return replace(Solver.chosen(name or "highs", model.analysis.time_limit), is_default=not name)
 
 
+def _loadings(model: Frame, structure: Structure) -> dict[str, Loading]:
+    return {name: Loading.of(model, structure, x) for name, x in model.load_sets.items()}
+
+
 def solve(model: Frame) -> FrameResult:
-    options, structure, solver = model.analysis, Structure.of(model), _solver(model)
-    found = {}
-    for name, factors in model.load_sets.items():
-        loading = Loading.of(model, structure, factors)
-        equilibrium = Equilibrium.of(structure, loading)
-        found[name] = loading, find_proof(equilibrium, solver, options.gap, options.method)
-    reached = [p.forces.factor for _, p in found.values() if p.forces and p.mechanism]
-    for name, (loading, proof) in found.items() if reached else ():
-        has_dead_load = bool(loading.magnitudes(1.0)[:, 0].any())
+    options, solver = model.analysis, _solver(model)
+    structure = Structure.of(model)
+    loadings = _loadings(model, structure)
+    written = read_combinations(model)
+    proofs = {}
+    for name, loads in written.items():
+        equilibrium = Equilibrium.of(structure, loadings[name])
+        proofs[name] = find_proof(equilibrium, loads, solver, options.gap, options.method)
+    reached = [p.forces.factor for p in proofs.values() if p.forces and p.mechanism]
+    for name, proof in proofs.items() if reached else ():
         if proof.forces and not is_implied(
-            proof.forces.factor, min(reached), has_dead_load=has_dead_load
+            proof.forces.factor, min(reached), has_dead_load=written[name].has_dead_load
         ):
-            equilibrium = Equilibrium.of(structure, loading)
-            found[name] = loading, with_governing_factor(proof, equilibrium, min(reached), solver)
-    return certify(model, structure, found)
+            equilibrium = Equilibrium.of(structure, loadings[name])
+            proofs[name] = with_governing_factor(proof, equilibrium, min(reached), solver)
+    return _certify(model, written, proofs, structure, loadings)
 
 
 def stands_without_live_load(model: Frame) -> bool:
     """Whether a checked field carries the dead load of every combination."""
     structure, solver = Structure.of(model), _solver(model)
-    for factors in model.load_sets.values():
-        loading = Loading.of(model, structure, factors)
-        if not loading.magnitudes(1.0)[:, 0].any():
+    for name, loads in read_combinations(model).items():
+        if not loads.has_dead_load:
             continue
+        loading = Loading.of(model, structure, model.load_sets[name])
         found = with_governing_factor(Proof(), Equilibrium.of(structure, loading), 0.0, solver)
-        if found.at_governing is None or not is_safe(structure, loading, found.at_governing):
+        if found.at_governing is None or not check_forces(loads, found.at_governing).passed:
             return False
     return True
 
@@ -63,37 +72,57 @@ def restore(model: Frame, saved_proof: Any) -> FrameResult:
     """The result that saved fields prove. No solver is involved."""
     structure = Structure.of(model)
     proofs = proofs_from_json(structure, saved_proof)
-    if proofs.keys() != model.load_sets.keys():
+    written = read_combinations(model)
+    if proofs.keys() != written.keys():
         raise ModelError("proof: the fields are not those of the model's combinations")
-    loadings = {name: Loading.of(model, structure, f) for name, f in model.load_sets.items()}
-    return certify(model, structure, {name: (loadings[name], proofs[name]) for name in loadings})
+    return _certify(model, written, proofs, structure, _loadings(model, structure))
 
 
-def certify(
-    model: Frame, structure: Structure, found: Mapping[str, tuple[Loading, Proof]]
+def _certify(
+    model: Frame,
+    written: Mapping[str, WrittenLoads],
+    proofs: Mapping[str, Proof],
+    structure: Structure,
+    loadings: Mapping[str, Loading],
 ) -> FrameResult:
-    """The only way to a result: every status and bound comes from the check."""
+    """The only way to a result. Every status and bound comes from `written` and `proofs`."""
     gap = model.analysis.gap or DEFAULT_GAP
+    judged = {name: judge_case(loads, proofs[name], gap) for name, loads in written.items()}
     cases = {
-        name: judge_case(structure, loading, proof, gap) for name, (loading, proof) in found.items()
+        name: Case(**vars(case), structure=structure, loading=loadings[name])
+        for name, case in judged.items()
     }
-    stable = all(case.verdict.status is not Status.UNSTABLE for case in cases.values())
-    general = tuple(advice.about_model(model, structure, stable=stable))
-    results = {name: _result(model, name, case, general) for name, case in cases.items()}
-    return governing(results, len(general), gap) if model.combinations else results[""]
+    stable = all(case.verdict.status is not Status.UNSTABLE for case in judged.values())
+    changes = changes_of(model)
+    general = (*advice.about_model(model, structure, stable=stable), *changes)
+    own = {name: _warnings(case) for name, case in cases.items()}
+    results = {
+        name: FrameResult(
+            model=model,
+            **case.verdict.fields(),
+            warnings=(*general, *own[name]),
+            changes=changes,
+            combination=name if model.combinations else None,
+            _case=case,
+        )
+        for name, case in cases.items()
+    }
+    if not model.combinations:
+        return results[""]
+    governing, verdict = judge_together(judged, gap)
+    named = [f"{name}: {warning}" for name in own for warning in own[name]]
+    return replace(
+        results[governing],
+        **verdict.fields(),
+        warnings=(*general, *named),
+        combinations=FrozenDict(results),
+    )
 
 
-def _result(model: Frame, name: str, case: Case, general: tuple[str, ...]) -> FrameResult:
+def _warnings(case: Case) -> tuple[str, ...]:
     needs_live_load = case.verdict.status.has_bounds and case.proof.needs_live_load
-    return FrameResult(
-        model=model,
-        **case.verdict.fields(),
-        warnings=(
-            *general,
-            *advice.about_axial_force(case),
-            *case.verdict.warnings,
-            *[NEEDS_LIVE_LOAD] * needs_live_load,
-        ),
-        combination=name if model.combinations else None,
-        _case=case,
+    return (
+        *advice.about_axial_force(case),
+        *case.verdict.warnings,
+        *[NEEDS_LIVE_LOAD] * needs_live_load,
     )

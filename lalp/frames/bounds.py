@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from lalp.frames.candidates import best_of, by_kinematic_programme, repaired, with_exact_hinges
+from lalp.frames.check.loads import WrittenLoads
 from lalp.frames.equilibrium import Equilibrium
 from lalp.frames.fields import Forces, Proof
 from lalp.frames.rounds import EXHAUSTED, Round, Search
@@ -14,7 +15,10 @@ from lalp.optimize import Goal, Outcome, Solver, solve_static
 from lalp.optimize.programme import DEAD, LIVE
 
 
-def find_proof(equilibrium: Equilibrium, solver: Solver, gap: float | None, method: str) -> Proof:
+def find_proof(
+    equilibrium: Equilibrium, loads: WrittenLoads, solver: Solver, gap: float | None, method: str
+) -> Proof:
+    """`loads` serves only to choose, among the mechanisms found, the one that checks best."""
     # Half the stations inside members matter only under a negative factor, which is rare.
     search = Search(solver, gap)
     best = search.last_round(Stations.first(equilibrium, (1,)), Goal.COLLAPSE)
@@ -47,9 +51,7 @@ def find_proof(equilibrium: Equilibrium, solver: Solver, gap: float | None, meth
                 candidates += repaired(best, replace(solver, name="HIGHS"))
             candidates += with_exact_hinges(best, solver)
             needs_live_load = _needs_live_load(best, solver)
-    return Proof(
-        best.forces, best_of(equilibrium, candidates), None, search.stopped, needs_live_load
-    )
+    return Proof(best.forces, best_of(loads, candidates), None, search.stopped, needs_live_load)
 
 
 def _unlimited(last: Round, solver: Solver) -> Forces | None:

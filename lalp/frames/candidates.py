@@ -3,8 +3,8 @@
 import numpy as np
 
 from lalp.arrays import largest
-from lalp.frames.check import check_mechanism
-from lalp.frames.equilibrium import Equilibrium
+from lalp.frames.check.kinematic import check_mechanism
+from lalp.frames.check.loads import WrittenLoads
 from lalp.frames.fields import Mechanism
 from lalp.frames.refinement import Yielding, yielding
 from lalp.frames.rounds import Round
@@ -69,21 +69,20 @@ def with_exact_hinges(last: Round, solver: Solver) -> list[Mechanism]:
     return [moved.mechanism] if moved else []
 
 
-def best_of(equilibrium: Equilibrium, candidates: list[Mechanism]) -> Mechanism:
+def best_of(loads: WrittenLoads, candidates: list[Mechanism]) -> Mechanism:
     """The last of those whose factor is least, to rounding."""
     if len(candidates) == 1:
         return candidates[0]
-    factors = np.array([_upper(equilibrium, mechanism) for mechanism in candidates])
+    factors = np.array([_upper(loads, mechanism) for mechanism in candidates])
     return candidates[
         int(np.flatnonzero(factors <= factors.min() + 1e-13 * abs(factors.min()))[-1])
     ]
 
 
-def _upper(equilibrium: Equilibrium, mechanism: Mechanism) -> float:
+def _upper(loads: WrittenLoads, mechanism: Mechanism) -> float:
     """The factor of a mechanism, with its misfit counted against it."""
-    check = check_mechanism(equilibrium.structure, equilibrium.loading, mechanism)
-    misfit = sum(residual.value for residual in check.residuals.values())
-    dead, live = check.power
-    if live <= 0 or misfit > TOLERANCE:
+    moved = check_mechanism(loads, mechanism).moved
+    misfit = sum(residual.value for residual in moved.residuals.values())
+    if moved.live <= 0 or misfit > TOLERANCE:
         return np.inf
-    return float((check.resisted.sum() * (1 + misfit) - dead) / live)
+    return (moved.resisted * (1 + misfit) - moved.dead) / moved.live

@@ -11,14 +11,15 @@ from lalp.criteria.sections import Interaction
 from lalp.errors import LalpError, ModelError, suggestion
 from lalp.frames.analysis import solve
 from lalp.frames.association import associated_ranges
-from lalp.frames.check import KinematicCheck, check_mechanism
+from lalp.frames.check.judge import judge_case
+from lalp.frames.check.kinematic import KinematicCheck, check_mechanism
+from lalp.frames.check.loads import WrittenLoads
 from lalp.frames.elementary import elementary_motions
 from lalp.frames.fields import Proof
 from lalp.frames.hinges import size_of
 from lalp.frames.linkage import Linkage
 from lalp.frames.mechanisms import CriticalSection, IndependentMechanism, Mechanisms
 from lalp.frames.model import Frame
-from lalp.frames.verdict import judge_case
 from lalp.optimize import Outcome, Programme, Solver, solve_kinematic
 from lalp.verdict import TOLERANCE
 
@@ -52,9 +53,9 @@ def analyse(model: Frame, combination: str | None) -> Mechanisms:
     collapse = case.proof.mechanism.jumps.take(case.kinematic.significant)
     linkage = Linkage(case.structure, case.loading, collapse)
     kinds, motions = zip(*elementary_motions(linkage), strict=True)
-    basis = np.array([_oriented(linkage, motion) for motion in motions])
+    basis = np.array([_oriented(linkage, case.loads, motion) for motion in motions])
     fields = [linkage.mechanism(motion) for motion in basis]
-    checks = [check_mechanism(case.structure, case.loading, one) for one in fields]
+    checks = [check_mechanism(case.loads, one) for one in fields]
     rotations = _cleaned(basis @ linkage.deformations.T)
 
     solver = Solver.chosen(model.analysis.solver or "highs", model.analysis.time_limit)
@@ -66,7 +67,7 @@ def analyse(model: Frame, combination: str | None) -> Mechanisms:
         case.structure, linkage.mechanism(solution.velocity @ basis)
     )
     best = linkage.mechanism(weights @ basis)
-    verdict = judge_case(case.structure, case.loading, Proof(case.proof.forces, best), 1e-6).verdict
+    verdict = judge_case(case.loads, Proof(case.proof.forces, best), 1e-6).verdict
     if not verdict.status.has_bounds:
         raise LalpError(f"the best combination did not pass the check. {verdict.message}")
     proved = result if bending_only else verdict
@@ -108,19 +109,20 @@ def _cleaned(rows: Floats, noise: float = 1e-12) -> Floats:
 
 
 def _power(check: KinematicCheck) -> Floats:
-    return np.where(np.abs(check.power) > 1e-12 * check.gross_power, check.power, 0.0)
+    gross = check.loads.sizes.total * check.rate * check.loads.frame.extent
+    return np.where(np.abs(check.power) > 1e-12 * gross, check.power, 0.0)
 
 
-def _oriented(linkage: Linkage, motion: Floats) -> Floats:
+def _oriented(linkage: Linkage, loads: WrittenLoads, motion: Floats) -> Floats:
     """The motion at unit size, in the sense in which the live loads, or else the dead, drive it."""
     mechanism = linkage.mechanism(motion)
-    dead, live = _power(check_mechanism(linkage.structure, linkage.loading, mechanism))
+    dead, live = _power(check_mechanism(loads, mechanism))
     return motion * math.copysign(1 / size_of(linkage.structure, mechanism), live or dead or 1.0)
 
 
 def _factor(check: KinematicCheck) -> float | None:
     dead, live = _power(check)
-    if not live or not all(residual.value <= TOLERANCE for residual in check.residuals.values()):
+    if not live or not all(x.value <= TOLERANCE for x in check.moved.residuals.values()):
         return None
     return float((check.resisted.sum() - dead) / live)
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from lalp.arrays import Floats, Ints, matches, totals
-from lalp.frames.fields import Forces
-from lalp.frames.loading import Loading, Pieces
+from lalp.frames.fields import Forces, Jumps
+from lalp.frames.member_loads import LineLoads, MemberLoads, Pieces
 
 N, V, M = 0, 1, 2
 
@@ -21,14 +21,14 @@ class Diagrams:
     end: Floats  # (member, N or V or M)
 
     @classmethod
-    def of(cls, loading: Loading, forces: Forces, dead: float = 1.0) -> "Diagrams":
+    def of(cls, loading: MemberLoads, forces: Forces, dead: float = 1.0) -> "Diagrams":
         pieces, multipliers = loading.pieces, np.array([dead, forces.factor])
         piece, load = matches(pieces.member, loading.lines.member)
         lines, start = loading.lines.take(load), pieces.start[piece]
         covers = (lines.over[:, 0] <= start) & (start < lines.over[:, 1])
         size = (covers * (lines.share @ multipliers))[:, None]
-        intensity = totals(piece, size * lines.at(start), len(pieces))
-        slope = totals(piece, size * lines.slope, len(pieces))
+        intensity = totals(piece, size * intensity_at(lines, start), len(pieces))
+        slope = totals(piece, size * _slope(lines), len(pieces))
 
         piece, load = matches(pieces.member, loading.points.member)
         points = loading.points.take(load)
@@ -50,6 +50,11 @@ class Diagrams:
         """(place, N or V or M), at distances from the member's start that lie in these pieces."""
         return _evaluate(self.polynomials[piece], position - self.pieces.start[piece])
 
+    def at_jumps(self, jumps: Jumps) -> Floats:
+        """(jump, N or V or M)."""
+        piece = self.pieces.holding(jumps.member, jumps.position, jumps.after_load)
+        return self.within(piece, jumps.position)
+
     def along(self, member: int, position: Floats, component: int) -> float | Floats:
         """One force in one member. At a point load, it is the one just after the load."""
         flat = position.ravel()
@@ -64,6 +69,16 @@ class Diagrams:
         )
         to_bezier = np.array([[3, 3, 3, 3], [0, 1, 2, 3], [0, 0, 1, 3], [0, 0, 0, 3]]) / 3
         return np.asarray(scaled @ to_bezier)
+
+
+def intensity_at(lines: LineLoads, position: Floats) -> Floats:
+    """(load, 2): the intensity of each load at one position, extrapolated beyond its ends."""
+    distance = position - lines.over[:, 0]
+    return np.asarray(lines.intensity[:, 0] + _slope(lines) * distance[:, None])
+
+
+def _slope(lines: LineLoads) -> Floats:
+    return np.asarray(np.diff(lines.intensity, axis=1)[:, 0] / np.diff(lines.over, axis=1))
 
 
 def _evaluate(polynomials: Floats, distance: Floats) -> Floats:

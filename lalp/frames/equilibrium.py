@@ -145,7 +145,9 @@ def _cantilever_forces(loading: Loading) -> Floats:
     piece, load = matches(pieces.member, loading.lines.member)
     begun = loading.lines.over[load, 0] <= pieces.start[piece]
     piece, lines = piece[begun], loading.lines.take(load[begun])
-    first, slope, terms = lines.intensity[:, 0], lines.slope, np.zeros((len(piece), 2, 4))
+    first = lines.intensity[:, 0]
+    slope = (lines.intensity[:, 1] - first) / np.diff(lines.over, axis=1)
+    terms = np.zeros((len(piece), 2, 4))
     terms[:, AXIAL, 1], terms[:, AXIAL, 2] = -first[:, 0], -slope[:, 0] / 2
     terms[:, MOMENT, 2], terms[:, MOMENT, 3] = first[:, 1] / 2, slope[:, 1] / 6
     # Past its end, a load acts by its resultant: the polynomial's value, and M's slope, there.

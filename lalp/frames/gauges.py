@@ -9,7 +9,7 @@ from numpy.polynomial.polynomial import polyval
 
 from lalp.arrays import Bools, Columns, Floats, Ints
 from lalp.frames.equilibrium import AXIAL, MOMENT, Equilibrium
-from lalp.frames.loading import Pieces
+from lalp.frames.member_loads import Pieces
 from lalp.frames.structure import Structure
 
 SAMPLES, ZOOMS = 17, 6

@@ -5,69 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lalp.arrays import Bools, Columns, Floats, Ints, components, from_components, matches
+from lalp.arrays import Floats, Ints, components, from_components
 from lalp.frames.loads import Load
+from lalp.frames.member_loads import LineLoads, MemberLoads, Pieces, PointLoads
 from lalp.frames.model import END_TOLERANCE, Frame
 from lalp.frames.structure import Structure
 
 
 @dataclass(frozen=True)
-class PointLoads(Columns):
-    member: Ints
-    position: Floats
-    action: Floats  # (load, 3): force in the member's axes, and moment
-    share: Floats  # (load, 2): its factor as a dead load and as a live load
-
-
-@dataclass(frozen=True)
-class LineLoads(Columns):
-    member: Ints
-    over: Floats  # (load, start or end)
-    intensity: Floats  # (load, start or end, 2): in the member's axes, per length of member
-    share: Floats
-
-    def at(self, position: Floats) -> Floats:
-        """The intensity of each load at one position, extrapolated beyond its ends."""
-        return np.asarray(self.intensity[:, 0] + self.slope * (position - self.over[:, 0])[:, None])
-
-    @property
-    def slope(self) -> Floats:
-        return np.asarray(np.diff(self.intensity, axis=1)[:, 0] / np.diff(self.over, axis=1))
-
-
-@dataclass(frozen=True)
-class Pieces(Columns):
-    """Stretches of member within which the load is smooth, in order of member and position."""
-
-    member: Ints
-    start: Floats
-    end: Floats
-
-    @property
-    def length(self) -> Floats:
-        return self.end - self.start
-
-    def holding(self, member: Ints, position: Floats, after_load: Bools) -> Ints:
-        """The piece that holds each place; at a point load, the one after it or before it."""
-        place, piece = matches(member, self.member)
-        start = self.start[piece]
-        begun = (start < position[place]) | (after_load[place] & (start == position[place]))
-        count = np.bincount(place[begun], minlength=len(member))
-        return np.asarray(np.searchsorted(self.member, member) + np.maximum(count - 1, 0))
-
-    def position(self, piece: Ints, fraction: Floats) -> Floats:
-        inside = self.start[piece] + fraction * self.length[piece]
-        return np.where(fraction >= 1, self.end[piece], np.minimum(inside, self.end[piece]))
-
-
-@dataclass(frozen=True)
-class Loading:
-    """Member loads are in order of member."""
-
+class Loading(MemberLoads):
     nodal: Floats  # (node, freedom, dead or live), in global axes
-    points: PointLoads
-    lines: LineLoads
-    pieces: Pieces
 
     @classmethod
     def of(
@@ -91,7 +38,7 @@ class Loading:
         lines = _line_loads(loads, share, structure).joined(_weight(structure, gravity, nodal))
         points = points.take(_acting(points.member, points.share))
         lines = lines.take(_acting(lines.member, lines.share * np.diff(lines.over, axis=1)))
-        return cls(nodal, points, lines, _pieces(structure, points, lines))
+        return cls(points, lines, _pieces(structure, points, lines), nodal)
 
     def magnitudes(self, span: float) -> Floats:
         """(load, dead or live): the size of every load, as a force."""

@@ -42,6 +42,8 @@ SUPPORTS = {"fixed": ("x", "y", "rz"), "pinned": ("x", "y"), "roller": ("y",)}
 MAX_LOADS_ON_A_MEMBER = 1000
 SHORTEST_MEMBER = 1e-9  # of the frame's extent
 END_TOLERANCE = 1e-9  # of a member's length: a load this near an end is at the end
+PLUMB = 1e-9  # a member that leans less than this is vertical
+MOST_MOVED = 0.01  # of a distributed load's length
 
 
 _Held = Annotated[str, keywords(*SUPPORTS)] | list[Annotated[str, keywords(*FREEDOMS)]]
@@ -93,6 +95,15 @@ class Member(Spec):
 def _check_distance(distance: float, length: float, *place: str | int) -> None:
     if abs(distance / length - 0.5) > 0.5 + END_TOLERANCE:
         problem = f"{distance:g} is off the member; give a distance from 0 to {length:.12g}"
+        raise Fault(problem, *place)
+
+
+def _check_stretch(over: tuple[float, float], length: float, *place: str | int) -> None:
+    """Taking an end of a load to the member's end must hardly change the load."""
+    gaps = [abs(x - end) for x in over for end in (0.0, length)]
+    moved = sum(gap for gap in gaps if gap <= END_TOLERANCE * length)
+    if moved > MOST_MOVED * (over[1] - over[0]):
+        problem = "the load is too short to tell from the member's end; give it as a force"
         raise Fault(problem, *place)
 
 
@@ -229,6 +240,8 @@ class Frame(Drawn, Model):
         length = self._length(self.members[load.member])
         for distance in load.over or ([] if load.at is None else [load.at]):
             _check_distance(distance, length, *place, "over" if load.over else "at")
+        if load.over:
+            _check_stretch(load.over, length, *place, "over")
         if (
             load.moment
             and load.at is not None

@@ -10,11 +10,10 @@ from numpy.typing import ArrayLike
 
 from lalp.arrays import Floats
 from lalp.errors import LalpError
-from lalp.frames.check import forces_at_jumps
+from lalp.frames.case import Case
 from lalp.frames.diagrams import Diagrams, M, N, V
 from lalp.frames.model import Frame
 from lalp.frames.proof_format import proofs_to_json
-from lalp.frames.verdict import Case
 from lalp.results import Result, Velocity
 from lalp.schema.types import FrozenDict
 
@@ -60,7 +59,7 @@ class FrameResult(Result):
             return ()
         jumps = self._case.proof.mechanism.jumps.take(moving.plastic)
         points = structure.point_on(jumps.member, jumps.position)
-        forces = forces_at_jumps(static.diagrams, jumps) if static else None
+        forces = static.diagrams.at_jumps(jumps) if static else None
         hinges = []
         for row, (member, position) in enumerate(zip(jumps.member, jumps.position, strict=True)):
             node = structure.node_names[structure.ends[member, int(position > 0)]]
@@ -131,7 +130,7 @@ class FrameResult(Result):
                 name: dict(zip(("axial", "shear", "moment"), values, strict=True))
                 for name, values in zip(self.model.members, ends.tolist(), strict=True)
             }
-        keys = ("status", "lower", "upper", "gap")
+        keys = ("status", "lower", "upper", "gap", "exact")
         return {
             **super().to_dict(),
             "combination": self.combination,

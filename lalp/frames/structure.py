@@ -1,6 +1,6 @@
 """A frame's geometry, supports and strengths as arrays."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,10 +9,8 @@ import numpy as np
 from lalp.arrays import Bools, Floats, Ints, quarter_turn
 from lalp.criteria.sections import Box, SectionDomain
 from lalp.errors import ModelError, suggestion
-from lalp.frames.model import END_TOLERANCE, FREEDOMS, Frame
+from lalp.frames.model import END_TOLERANCE, FREEDOMS, PLUMB, Frame
 from lalp.schema.expressions import FUNCTIONS
-
-PLUMB = 1e-9  # a member that leans less than this is vertical
 
 
 @dataclass(frozen=True)
@@ -163,14 +161,3 @@ class Structure:
         present, first = np.unique(kind[order], return_index=True)
         for index, rows in zip(present, np.split(order, first[1:]), strict=False):
             yield self.domains[index], rows
-
-    def per_domain(self, member: Ints, evaluate: Callable[[SectionDomain, Ints], Floats]) -> Floats:
-        """One value for each entry of `member`, computed a domain at a time."""
-        values = np.zeros(len(member))
-        for domain, rows in self.by_domain(member):
-            values[rows] = evaluate(domain, rows)
-        return values
-
-    def support(self, member: Ints, extension: Floats, rotation: Floats) -> Floats:
-        """The power that hinges in these members can resist."""
-        return self.per_domain(member, lambda d, rows: d.support(extension[rows], rotation[rows]))

@@ -1,22 +1,22 @@
 """Bracket a frame's shakedown factor."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from lalp.frames import advice
+from lalp.frames.check.changes import changes_of
 from lalp.frames.model import Frame
 from lalp.optimize import Solver
-from lalp.results import Status
 from lalp.schema import Fault
 from lalp.schema.spec import model_error
-from lalp.shakedown.check import Checked
+from lalp.shakedown.check.judge import judge_shakedown
+from lalp.shakedown.check.reading import WrittenCycle
 from lalp.shakedown.fields import Proof
 from lalp.shakedown.problem import Problem
 from lalp.shakedown.programme import Melan
 from lalp.shakedown.result import ShakedownResult
-from lalp.verdict import NEEDS_LIVE_LOAD, Evidence, judge
+from lalp.verdict import NEEDS_LIVE_LOAD
 
 DEFAULT_GAP = 1e-6
 
@@ -31,33 +31,29 @@ def _problem(model: Frame) -> Problem:
 def solve(model: Frame) -> ShakedownResult:
     problem, options = _problem(model), model.analysis
     solver = Solver.chosen(options.solver or "highs", options.time_limit)
-    return _certify(model, problem, Melan(problem).proof(solver))
+    return _certify(model, problem, WrittenCycle.of(model), Melan(problem).proof(solver))
 
 
 def restore(model: Frame, saved_proof: Any) -> ShakedownResult:
     problem = _problem(model)
-    return _certify(model, problem, Proof.from_json(problem, saved_proof))
+    written = WrittenCycle.of(model)
+    proof = Proof.from_json(
+        saved_proof,
+        members=len(model.members),
+        nodes=len(model.nodes),
+        varying=len(written.varying),
+    )
+    return _certify(model, problem, written, proof)
 
 
-def _explain(_: Status) -> str:
-    return "The factor has no limit: no live load varies a force that has one. Add one, or give Np."
-
-
-def _certify(model: Frame, problem: Problem, proof: Proof) -> ShakedownResult:
-    checked = Checked.of(problem, proof)
-    carried = steady = moved = unlimited = None
-    if proof.factor is not None and proof.steady is not None:
-        carried, steady = checked.melan(proof.factor, proof.steady)
-        unlimited = checked.unlimited(steady) if proof.increments is None else None
-    if proof.increments is not None and proof.movement is not None:
-        moved = checked.koiter(
-            proof.increments, proof.movement, dead_load_only=proof.dead_load_only
-        )
-    evidence = Evidence(carried, moved, unlimited, stopped=proof.stopped)
-    verdict = judge(evidence, model.analysis.gap or DEFAULT_GAP, _explain)
-    if verdict.status is Status.FAILS_UNDER_DEAD_LOAD:
-        verdict = replace(verdict, message="The frame collapses under its dead load alone.")
-    warnings = list(advice.about_model(model, problem.structure, stable=False))
+def _certify(
+    model: Frame, problem: Problem, written: WrittenCycle, proof: Proof
+) -> ShakedownResult:
+    """Every status and bound comes from `written` and `proof`. `problem` serves to advise."""
+    judged = judge_shakedown(written, proof, model.analysis.gap or DEFAULT_GAP)
+    verdict = judged.verdict
+    changes = changes_of(model)
+    warnings = [*advice.about_model(model, problem.structure, stable=False), *changes]
     warnings += [NEEDS_LIVE_LOAD] * (proof.needs_live_load and verdict.has_forces)
     if np.isfinite(problem.elastic_range).any():
         warnings.append(
@@ -68,7 +64,9 @@ def _certify(model: Frame, problem: Problem, proof: Proof) -> ShakedownResult:
         model=model,
         **verdict.fields(),
         warnings=tuple(warnings),
+        changes=changes,
         _fields=proof,
-        _checked=checked,
-        _steady=steady,
+        _problem=problem,
+        _elastic=judged.elastic,
+        _steady=judged.steady,
     )

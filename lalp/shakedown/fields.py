@@ -7,9 +7,9 @@ import numpy as np
 
 from lalp.arrays import Columns, Floats, read_only
 from lalp.errors import ModelError
+from lalp.frames.fields import Jumps
 from lalp.results import as_json
 from lalp.schema.saved import saved_array, saved_part
-from lalp.shakedown.problem import Problem
 
 ROTATION, EXTENSION, TO_AND_FRO = 0, 1, 2
 
@@ -24,6 +24,18 @@ class Increments(Columns):
     in_joint: Floats
     kind: Floats
     amount: Floats
+
+    @property
+    def jumps(self) -> Jumps:
+        """What they leave at the end of a cycle."""
+        return Jumps(
+            member=self.member.astype(int),
+            position=self.position,
+            rotation=self.amount * (self.kind == ROTATION),
+            extension=self.amount * (self.kind == EXTENSION),
+            after_load=self.after_load > 0,
+            in_joint=self.in_joint > 0,
+        )
 
 
 @dataclass(frozen=True)
@@ -45,8 +57,7 @@ class Proof:
         return {field.name: as_json(getattr(self, field.name)) for field in fields(self)}
 
     @classmethod
-    def from_json(cls, problem: Problem, data: Any) -> "Proof":
-        members, nodes = len(problem.structure.length), len(problem.structure.points)
+    def from_json(cls, data: Any, *, members: int, nodes: int, varying: int) -> "Proof":
         factor, table = saved_part(data, "factor", float), saved_part(data, "increments", dict)
         increments = None
         if table is not None:
@@ -59,8 +70,8 @@ class Proof:
             ).all():
                 raise ModelError("proof: 'increments' does not fit the model")
         return cls(
-            saved_array(data, "elastic", len(problem.names) + 1, members, 3),
-            saved_array(data, "displacement", len(problem.names) + 1, nodes, 3),
+            saved_array(data, "elastic", varying + 1, members, 3),
+            saved_array(data, "displacement", varying + 1, nodes, 3),
             None if factor is None else float(saved_array(data, "factor")),
             None if factor is None else saved_array(data, "steady", members, 3),
             increments,

@@ -12,8 +12,9 @@ from lalp.errors import LalpError
 from lalp.frames.diagrams import Diagrams, M, N
 from lalp.frames.model import Frame
 from lalp.results import Result, as_json
-from lalp.shakedown.check import Checked, jumps_of
+from lalp.shakedown.check.elastic import Elastic
 from lalp.shakedown.fields import EXTENSION, TO_AND_FRO, Proof
+from lalp.shakedown.problem import Problem
 
 SIGNIFICANT = 1e-6
 
@@ -37,24 +38,23 @@ class ShakedownResult(Result):
 
     model: Frame
     _fields: Proof
-    _checked: Checked
+    _problem: Problem
+    _elastic: Elastic
     _steady: Diagrams | None
 
     @property
     def ranges(self) -> dict[str, tuple[float, float]]:
         """Of each load that varies independently, at a factor of 1."""
-        problem = self._checked.problem
-        return {
-            name: (a, b)
-            for name, (a, b) in zip(problem.names, problem.ranges.tolist(), strict=True)
-        }
+        written = self._elastic.written
+        pairs = zip(written.varying, written.ranges.tolist(), strict=True)
+        return {name: (least, most) for name, (least, most) in pairs}
 
     @cached_property
     def hinges(self) -> tuple[CycleHinge, ...]:
-        increments, structure = self._fields.increments, self._checked.problem.structure
+        increments, structure = self._fields.increments, self._problem.structure
         if increments is None or (self.upper is None and self.status.has_bounds):
             return ()
-        jumps, axial = jumps_of(increments), increments.kind == EXTENSION
+        jumps, axial = increments.jumps, increments.kind == EXTENSION
         released = (
             jumps.in_joint & structure.released[jumps.member, (jumps.position > 0).astype(int)]
         )
@@ -91,7 +91,7 @@ class ShakedownResult(Result):
         increments, movement = self._fields.increments, self._fields.movement
         if self.upper is None or increments is None or movement is None:
             return None
-        problem = self._checked.problem
+        problem = self._problem
         # A hinge between two members may be booked to one in each sense, as a spin of their node.
         travel = largest(
             movement[:, :2] / problem.structure.span,
@@ -100,9 +100,9 @@ class ShakedownResult(Result):
         inside = [h for h in self.hinges if h.node is None and not h.axial]
         if max([travel, *(abs(h.forward - h.backward) for h in inside)]) < SIGNIFICANT:
             return "alternating plasticity"
-        powers = self._checked.in_increments(increments)
-        at_once = self._checked.extremes(powers.sum(axis=1))[1]
-        in_turn = self._checked.extremes(powers)[1].sum()
+        powers = self._elastic.power_in(increments)
+        at_once = self._elastic.written.extremes(powers.sum(axis=1))[1]
+        in_turn = self._elastic.written.extremes(powers)[1].sum()
         return "collapse" if at_once > (1 - SIGNIFICANT) * in_turn else "incremental collapse"
 
     def residual_moment(self, member: str, x: ArrayLike) -> Any:
@@ -116,18 +116,18 @@ class ShakedownResult(Result):
     def _residual_diagrams(self) -> Diagrams:
         if self._steady is None or self.lower is None:
             raise LalpError(f"a result that is '{self.status}' has no forces; see its message")
-        steady, dead = self._steady, self._checked.dead
+        steady, dead = self._steady, self._elastic.dead
         return Diagrams(dead.pieces, steady.polynomials - dead.polynomials, steady.end - dead.end)
 
     def _residual(self, component: int, name: str, x: ArrayLike) -> float | Floats:
         position = np.asarray(x, dtype=float)
-        index = self._checked.problem.structure.member_number(name, position)
+        index = self._problem.structure.member_number(name, position)
         return self._residual_diagrams.along(index, position, component)
 
     def to_dict(self) -> dict[str, Any]:
         residual = {}
         if self.lower is not None:
-            lengths = zip(self.model.members, self._checked.problem.structure.length, strict=True)
+            lengths = zip(self.model.members, self._problem.structure.length, strict=True)
             residual = {
                 name: {
                     "axial": self.residual_axial(name, 0.0),

@@ -9,7 +9,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from lalp.arrays import Floats, Ints, from_components, largest
-from lalp.frames.check import member_velocity
+from lalp.frames.check.motion import member_velocity
 from lalp.frames.diagrams import Diagrams, M, N, V
 from lalp.frames.fields import Mechanism
 from lalp.frames.loading import Loading

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from lalp.errors import listing
 from lalp.frames.diagrams import M, N
 from lalp.frames.fields import Mechanism
-from lalp.shakedown.check import jumps_of
 from lalp.shakedown.result import ShakedownResult
 from lalp.views.canvas import chosen_views
 from lalp.views.frame_plot import draw_diagram, draw_mechanism, draw_model, finish, frame_panels
@@ -20,7 +19,7 @@ from lalp.views.outcome import headline
 def result_plot(
     result: ShakedownResult, ax: Any = None, show: str | Sequence[str] | None = None
 ) -> Figure:
-    problem, proof = result._checked.problem, result._fields
+    problem, proof = result._problem, result._fields
     structure, drawing = problem.structure, Drawing(problem.structure)
     known = [
         "model",
@@ -37,7 +36,7 @@ def result_plot(
             component, name = (N, "axial force") if structure.is_bar.all() else (M, "moment")
             draw_diagram(axis, drawing, result._residual_diagrams, component, f"Residual {name}")
         elif proof.increments is not None and proof.movement is not None:
-            jumps = jumps_of(proof.increments)
+            jumps = proof.increments.jumps
             released = structure.released[jumps.member, (jumps.position > 0).astype(int)]
             yields = ~(jumps.in_joint & released) & (np.abs(proof.increments.amount) > 1e-6)
             title = f"In each cycle beyond the factor\n({result.mode or 'under the dead load'})"

@@ -18,7 +18,7 @@ def result_text(result: ShakedownResult) -> Summary:
         )
         for hinge in result.hinges
     ]
-    residual, span = result.to_dict()["residual"], result._checked.problem.structure.span
+    residual, span = result.to_dict()["residual"], result._problem.structure.span
     scale = max(
         (abs(x) for one in residual.values() for x in (*one["moment"], one["axial"] * span)),
         default=0,

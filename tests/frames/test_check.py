@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 
 import lalp
-from lalp.frames.analysis import certify, restore
+from lalp.frames.analysis import restore
+from lalp.frames.check.judge import judge_case
 from lalp.frames.fields import Forces, Mechanism
 from tests.frames.builders import beam
 
 
 def judged(result, **changes):
     case = result._case
-    found = {"": (case.loading, replace(case.proof, **changes))}
-    return certify(result.model, case.structure, found)
+    return judge_case(case.loads, replace(case.proof, **changes), 1e-6).verdict
 
 
 def assert_rejected(result, words):

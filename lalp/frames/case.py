@@ -1,0 +1,15 @@
+"""What a result keeps of one combination of loads."""
+
+from dataclasses import dataclass
+
+from lalp.frames.check.judge import Judged
+from lalp.frames.loading import Loading
+from lalp.frames.structure import Structure
+
+
+@dataclass(frozen=True)
+class Case(Judged):
+    """The check's findings, beside the programmes' arrays, which serve to draw and to advise."""
+
+    structure: Structure
+    loading: Loading

@@ -1,0 +1,50 @@
+"""Put the checked fields of shakedown before the common judge."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lalp.criteria.sections import Box
+from lalp.frames.diagrams import Diagrams
+from lalp.results import Status
+from lalp.shakedown.check.elastic import Elastic
+from lalp.shakedown.check.koiter import check_koiter
+from lalp.shakedown.check.melan import check_melan, check_unlimited
+from lalp.shakedown.check.reading import WrittenCycle
+from lalp.shakedown.fields import Proof
+from lalp.verdict import Evidence, Residual, Residuals, Verdict, judge
+
+
+@dataclass(frozen=True)
+class Judged:
+    verdict: Verdict
+    elastic: Elastic
+    steady: Diagrams | None
+
+
+def judge_shakedown(written: WrittenCycle, proof: Proof, gap: float) -> Judged:
+    elastic = Elastic.of(written, proof)
+    carried = steady = moved = unlimited = None
+    if proof.factor is not None and proof.steady is not None:
+        carried, steady = check_melan(elastic, proof.factor, proof.steady)
+        unlimited = check_unlimited(elastic) if proof.increments is None else None
+    if proof.increments is not None and proof.movement is not None:
+        moved = check_koiter(
+            elastic, proof.increments, proof.movement, dead_load_only=proof.dead_load_only
+        )
+    evidence = Evidence(carried, moved, unlimited, _out_of_scope(written), proof.stopped)
+    verdict = judge(evidence, gap, _explain)
+    if verdict.status is Status.FAILS_UNDER_DEAD_LOAD:
+        verdict = replace(verdict, message="The frame collapses under its dead load alone.")
+    return Judged(verdict, elastic, steady)
+
+
+def _out_of_scope(written: WrittenCycle) -> Residuals:
+    """Separate limits on N and M would overrate a section in which they interact."""
+    if all(isinstance(domain, Box) for domain in written.frame.domains):
+        return {}
+    return {"yield": Residual(np.inf, "a section with N-M interaction")}
+
+
+def _explain(_: Status) -> str:
+    return "The factor has no limit: no live load varies a force that has one. Add one, or give Np."
