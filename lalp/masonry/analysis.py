@@ -6,17 +6,18 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from lalp.arrays import Floats, norm, totals, wrench
+from lalp.arrays import Floats, totals, wrench
 from lalp.blocks.contacts import Contacts, contact_programme, moment_scale
-from lalp.errors import listing
-from lalp.masonry.check import Applied, check_forces, check_motion, jumps_of, speed_of
+from lalp.masonry.applied import Applied
+from lalp.masonry.check.judge import judge_masonry
+from lalp.masonry.check.reading import WrittenAssembly
+from lalp.masonry.fields import STILL, Proof
 from lalp.masonry.model import Masonry
-from lalp.masonry.result import STILL, MasonryResult, Proof
+from lalp.masonry.result import MasonryResult
 from lalp.optimize import Goal, Outcome, Programme, Solver, solve_static
 from lalp.optimize.programme import DEAD, LIVE, STOPPED
-from lalp.results import Status
 from lalp.schema.saved import saved_array, saved_part
-from lalp.verdict import NEEDS_LIVE_LOAD, Carried, Evidence, judge
+from lalp.verdict import NEEDS_LIVE_LOAD
 
 DEFAULT_GAP = 1e-6
 
@@ -25,7 +26,9 @@ def solve(model: Masonry) -> MasonryResult:
     solver = Solver.chosen(model.analysis.solver or "highs", model.analysis.time_limit)
     # A wall has many more joints than blocks, and the simplex method is slow to share out the load.
     spare_joints = len(model._assembly.joints) - len(model._assembly.weight)
-    return _certify(model, _find_proof(model, replace(solver, interior_first=spare_joints > 200)))
+    written = _as_written(model)
+    proof = _find_proof(model, replace(solver, interior_first=spare_joints > 200))
+    return _certify(model, written, proof)
 
 
 def restore(model: Masonry, saved_proof: Any) -> MasonryResult:
@@ -45,7 +48,12 @@ def restore(model: Masonry, saved_proof: Any) -> MasonryResult:
         saved_part(saved_proof, "stopped", str) or "",
         bool(saved_part(saved_proof, "needs_live_load", bool)),
     )
-    return _certify(model, proof)
+    return _certify(model, _as_written(model), proof)
+
+
+def _as_written(model: Masonry) -> WrittenAssembly:
+    joints = model._assembly.joints
+    return WrittenAssembly.of(model, joints.bodies, joints.ends)
 
 
 def _programme(model: Masonry) -> Programme:
@@ -103,7 +111,7 @@ def _find_proof(model: Masonry, solver: Solver) -> Proof:
     proof = Proof(
         float(solution.multipliers[LIVE]),
         solution.stress.reshape(-1, 2, 2) @ _edges_of_cone(model),
-        motion / speed_of(assembly, motion),
+        motion / assembly.speed(motion),
     )
     if first is Outcome.OVERLOADED:
         return Proof(motion=proof.motion)
@@ -121,44 +129,15 @@ def _find_proof(model: Masonry, solver: Solver) -> Proof:
     return proof
 
 
-def _certify(model: Masonry, proof: Proof) -> MasonryResult:
-    assembly, joint, applied = model._assembly, model.joints.criterion, Applied.of(model)
-    moved = None if proof.motion is None else check_motion(assembly, joint, applied, proof.motion)
-    carried = unlimited = None
-    if proof.forces is not None:
-        residuals = check_forces(
-            assembly, joint, applied, proof.forces, np.array([1.0, proof.factor])
-        )
-        error = sum(residual.value for residual in residuals.values()) + 1e-15
-        carried = Carried(proof.factor, residuals, 10 * error * moved.gross[0] if moved else 0.0)
-    if proof.unlimited is not None:
-        unlimited = check_forces(assembly, joint, applied, proof.unlimited, np.array([0.0, 1.0]))
-
-    def explain(status: Status) -> str:
-        if status is Status.UNSTABLE and proof.motion is not None:
-            moving = np.flatnonzero(
-                norm(proof.motion) + np.abs(proof.motion[:, 2]) * assembly.size > STILL
-            )
-            names = listing(assembly.names[block] for block in moving)
-            return (
-                f"The loads drive a mechanism that nothing resists. It moves {names}."
-                " Check the contacts, supports and weights."
-            )
-        if not applied.share[:, LIVE].any():
-            return "The assembly stands, and has no live load for the factor to multiply. Add one."
-        return (
-            "The assembly stands and the factor has no limit, since blocks do not crush: the live"
-            " loads find a path in compression alone. Try another load, such as an acceleration."
-        )
-
-    evidence = Evidence(carried, moved, unlimited, stopped=proof.stopped)
-    verdict = judge(evidence, model.analysis.gap or DEFAULT_GAP, explain)
+def _certify(model: Masonry, written: WrittenAssembly, proof: Proof) -> MasonryResult:
+    verdict = judge_masonry(written, proof, model.analysis.gap or DEFAULT_GAP)
     forces, motion = (
         proof.forces if verdict.has_forces else None,
         proof.motion if verdict.has_mechanism else None,
     )
     warnings = [
         *verdict.warnings,
+        *written.changes,
         *[NEEDS_LIVE_LOAD] * (proof.needs_live_load and verdict.has_forces),
     ]
     if motion is not None and _sliding_governs(model, forces, motion):
@@ -170,6 +149,7 @@ def _certify(model: Masonry, proof: Proof) -> MasonryResult:
         model=model,
         **verdict.fields(),
         warnings=tuple(warnings),
+        changes=written.changes,
         _fields=proof,
         _forces=forces,
         _motion=motion,
@@ -178,8 +158,7 @@ def _certify(model: Masonry, proof: Proof) -> MasonryResult:
 
 def _sliding_governs(model: Masonry, forces: Floats | None, motion: Floats) -> bool:
     """Whether friction does work anywhere: a joint slips while it is pressed shut."""
-    slip = np.abs(jumps_of(model._assembly, motion)[..., 1]) > STILL * speed_of(
-        model._assembly, motion
-    )
+    assembly = model._assembly
+    slip = np.abs(assembly.jumps(motion)[..., 1]) > STILL * assembly.speed(motion)
     pressed = True if forces is None else -forces[..., 0] > STILL * np.abs(forces).max(initial=0.0)
     return bool((slip & pressed).any())

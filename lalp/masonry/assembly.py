@@ -7,14 +7,20 @@ from typing import Any
 import numpy as np
 import shapely
 
-from lalp.arrays import Columns, Floats, Ints, components, norm, quarter_turn
+from lalp.arrays import (
+    Columns,
+    Floats,
+    Ints,
+    components,
+    largest,
+    norm,
+    quarter_turn,
+    rigid_velocity,
+)
 from lalp.blocks.contacts import GROUND
 from lalp.ground.curves import at, require_valid
-from lalp.masonry.model import Load, Masonry
+from lalp.masonry.model import PARALLEL, SLIVER, SNAP, Load, Masonry
 from lalp.schema import Fault, within
-
-SNAP = 1e-4  # the default tolerance, as a share of the assembly's size
-PARALLEL = 0.02  # radians
 
 
 @dataclass(frozen=True)
@@ -72,7 +78,7 @@ class Assembly:
         )
         points, owner = shapely.get_coordinates(shapes, return_index=True)
         first = np.flatnonzero(
-            (np.diff(owner) == 0) & (norm(np.diff(points, axis=0)) > 1e-9 * extent)
+            (np.diff(owner) == 0) & (norm(np.diff(points, axis=0)) > SLIVER * extent)
         )
         faces = Faces(
             np.c_[owner[first], np.full(len(first), GROUND)], points[np.c_[first, first + 1]]
@@ -105,6 +111,19 @@ class Assembly:
     @cached_property
     def extent(self) -> float:
         return float(np.ptp(shapely.get_coordinates(self.shapes), axis=0).max())
+
+    def jumps(self, motion: Floats) -> Floats:
+        """(joint, end, opening or slip)."""
+        joints = self.joints
+        moving = np.vstack([motion, np.zeros(3)])
+        first, second = (
+            rigid_velocity(moving[bodies, None], joints.ends - self.centres[bodies, None])
+            for bodies in joints.bodies.T
+        )
+        return components(second - first, joints.normal[:, None])
+
+    def speed(self, motion: Floats) -> float:
+        return largest(norm(motion), motion[:, 2] * self.size) or 1.0
 
 
 def _parts(
@@ -175,7 +194,7 @@ def _forces(
     loads: tuple[Load, ...], shapes: Any, faces: Faces, origin: Floats, tolerance: float
 ) -> Forces:
     forces = Forces(np.zeros(0, int), np.zeros((0, 2)), np.zeros((0, 2)), np.zeros(0, int))
-    tree, tops = shapely.STRtree(shapes), faces.take(faces.normal[:, 1] > 1e-9)
+    tree, tops = shapely.STRtree(shapes), faces.take(faces.normal[:, 1] > SLIVER)
     for index, load in enumerate(loads):
         if load.at is not None:
             points, force = np.array([load.at]) - origin, np.array([load.force])
@@ -190,7 +209,7 @@ def _forces(
         elif load.over is not None and load.distributed is not None:
             low, high = load.over - origin[0]
             cuts = np.unique(np.clip(np.r_[low, high, tops.ends[..., 0].ravel()], low, high))
-            wide = np.diff(cuts) > 1e-9 * (high - low)
+            wide = np.diff(cuts) > SLIVER * (high - low)
             with within("loads", index, "over"):
                 place, block, points = _from_above(
                     tops, ((cuts[:-1] + cuts[1:]) / 2)[wide], tolerance
@@ -207,7 +226,7 @@ def _forces(
 def _from_above(tops: Faces, x: Floats, tolerance: float) -> tuple[Ints, Ints, Floats]:
     """Pairs of an x and a block that is highest there; and the point of the top at each x."""
     (right, y_right), (left, y_left) = tops.ends.transpose(1, 2, 0)
-    margin = 1e-9 * (right - left)
+    margin = SLIVER * (right - left)
     tree = shapely.STRtree(shapely.box(left - margin, 0, right + margin, 1))
     place, face = tree.query(shapely.points(x, 0.5))
     if len(set(place.tolist())) < len(x):

@@ -30,6 +30,9 @@ if TYPE_CHECKING:
     from lalp.masonry.assembly import Assembly
 
 MAX_VOUSSOIRS = 20_000
+SNAP = 1e-4  # the default tolerance, as a share of the assembly's size
+PARALLEL = 0.02  # radians: faces at a greater angle do not make a joint
+SLIVER = 1e-9  # of a length: a part this small is taken as none
 
 
 class Block(Spec):

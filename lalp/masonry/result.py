@@ -8,28 +8,11 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from lalp.arrays import Floats, largest, ratio, read_only
-from lalp.masonry.check import jumps_of, speed_of
+from lalp.arrays import Floats, largest, ratio
+from lalp.masonry.fields import STILL, Proof
 from lalp.masonry.model import Masonry
 from lalp.results import Point, Result, Velocity, as_json
 from lalp.schema.types import FrozenDict
-
-STILL = 1e-7  # of the greatest speed, or of the greatest force
-
-
-@dataclass(frozen=True)
-class Proof:
-    """Forces are (joint, end, tension or shear). `unlimited` carries the live loads alone."""
-
-    factor: float = 0.0
-    forces: Floats | None = None
-    motion: Floats | None = None
-    unlimited: Floats | None = None
-    stopped: str = ""
-    needs_live_load: bool = False
-
-    def __post_init__(self) -> None:
-        read_only(self)
 
 
 @dataclass(frozen=True)
@@ -79,7 +62,7 @@ class MasonryResult(Result):
     def _motions(self) -> tuple[list[str], list[int]]:
         assembly = self.model._assembly
         motion = np.zeros((len(assembly.weight), 3)) if self._motion is None else self._motion
-        opening, slip = np.abs(jumps_of(assembly, motion) / speed_of(assembly, motion)).T
+        opening, slip = np.abs(assembly.jumps(motion) / assembly.speed(motion)).T
         # A joint that slides opens too, by its dilation; one that opens further has let go.
         clear = opening - slip * np.tan(np.radians(self.model.joints.friction_angle or 0)) > STILL
         states = [clear.all(axis=0), slip[0] > STILL, clear.any(axis=0)]

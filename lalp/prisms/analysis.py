@@ -1,25 +1,27 @@
 """Bounds for a prism from fields that are homogeneous in each layer."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
 
-from lalp.arrays import Floats, largest
+from lalp.arrays import Floats
 from lalp.criteria import Solid
 from lalp.errors import ModelError
 from lalp.optimize import Outcome, Solution, Solver
 from lalp.optimize.cones import ConeProgramme, Domain, Polygons, solve_cones
-from lalp.prisms.check import areas_of, check_strain_rate, check_stress, criteria_of
+from lalp.prisms.check import (
+    TOLERANCE,
+    carried_stress,
+    check_strain_rate,
+    check_stress,
+    judge_prism,
+)
 from lalp.prisms.model import Prism
 from lalp.prisms.result import PrismResult
-from lalp.results import Status
 from lalp.schema.saved import saved_array, saved_part
-from lalp.verdict import ROUNDING, Evidence, judge
 
 DEFAULT_GAP = 1e-6
-TOLERANCE = 1e-8
 
 
 def solve(model: Prism) -> PrismResult:
@@ -41,6 +43,14 @@ def restore(model: Prism, saved_proof: Any) -> PrismResult:
     )
 
 
+def _criteria(model: Prism) -> list[Solid]:
+    return [model.materials[layer.material].strength for layer in model.layers]
+
+
+def _areas(model: Prism) -> Floats:
+    return np.array([layer.thickness * model.width for layer in model.layers])
+
+
 def _solve(
     model: Prism, across: Floats, solver: Solver, *, inscribed: bool
 ) -> tuple[Solution, Floats]:
@@ -49,10 +59,10 @@ def _solve(
     `across` are the combinations of z stresses that must vanish. Each layer's stresses are
     measured in its own unit, which is returned.
     """
-    forms = [criterion.conic_form("principal") for criterion in criteria_of(model)]
+    forms = [criterion.conic_form("principal") for criterion in _criteria(model)]
     unit = np.array([form.strength for form in forms])
     unit = np.where(unit > 0, unit, unit.max() or 1.0)
-    share = unit * areas_of(model) / (unit @ areas_of(model))
+    share = unit * _areas(model) / (unit @ _areas(model))
     rows = [
         sp.kron(part * share, axis)
         for part, axis in zip(
@@ -75,7 +85,9 @@ def _static(model: Prism, solver: Solver) -> Floats | None:
     if solution.outcome is not Outcome.OPTIMAL:
         return None
     axial = np.where(np.abs(solution.stress[::3]) > TOLERANCE, solution.stress[::3], 0.0)
-    return np.asarray((axial * unit)[:, None, None] * np.diag([1.0, 0, 0]) + 0.0)
+    pairs = zip(_criteria(model), (axial * unit).tolist(), strict=True)
+    inside = np.array([carried_stress(criterion, stress) for criterion, stress in pairs])
+    return np.asarray(inside[:, None, None] * np.diag([1.0, 0, 0]) + 0.0)
 
 
 def _kinematic(model: Prism, solver: Solver) -> Floats | None:
@@ -85,7 +97,7 @@ def _kinematic(model: Prism, solver: Solver) -> Floats | None:
     if solution.outcome is not Outcome.OPTIMAL:
         return None
     along, *through, across = solution.velocity / abs(solution.velocity[0])
-    rates = zip(criteria_of(model), through, strict=True)
+    rates = zip(_criteria(model), through, strict=True)
     return np.array([np.diag(_relevant(c, np.array([along, rate, across]))) for c, rate in rates])
 
 
@@ -117,7 +129,7 @@ def _given_strain_rate(model: Prism) -> Floats:
     worst = int(moved.residuals["flow rule"].where.split()[-1]) - 1
     remedies = {
         "compatibility": "bonded layers must share the components xx, xy, xz and zz",
-        "flow rule": f"it is not relevant: {criteria_of(model)[worst].why_irrelevant(rate[worst])}",
+        "flow rule": f"it is not relevant: {_criteria(model)[worst].why_irrelevant(rate[worst])}",
     }
     _refuse("strain_rate", moved.residuals, remedies)
     if moved.live <= 0:
@@ -136,19 +148,7 @@ def _refuse(key: str, residuals: Any, remedies: dict[str, str]) -> None:
 
 
 def _certify(model: Prism, stress: Floats | None, rate: Floats | None) -> PrismResult:
-    carried = None if stress is None else check_stress(model, stress)
-    moved, powers = (None, None) if rate is None else check_strain_rate(model, rate)
-    if carried and stress is not None and rate is not None:
-        error = (ROUNDING + sum(r.value for r in carried.residuals.values())) * largest(stress)
-        carried = replace(
-            carried, slack=float(4 * error * areas_of(model) @ np.abs(rate).sum(axis=(1, 2)))
-        )
-
-    def explain(_: Status) -> str:
-        return "No layer resists this force; give one of them strength in its sense."
-
-    evidence = Evidence(carried, moved, tolerance=TOLERANCE)
-    verdict = judge(evidence, model.analysis.gap or DEFAULT_GAP, explain)
+    verdict, powers = judge_prism(model, stress, rate, model.analysis.gap or DEFAULT_GAP)
     return PrismResult(
         model=model, **verdict.fields(), stresses=stress, strain_rates=rate, powers=powers
     )

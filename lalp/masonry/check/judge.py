@@ -1,0 +1,59 @@
+"""Put the checked fields of a masonry assembly before the common judge."""
+
+from functools import partial
+
+import numpy as np
+
+from lalp.arrays import Floats, largest, norm
+from lalp.errors import listing
+from lalp.masonry.check.kinematic import check_motion, jumps_of, speeds_of
+from lalp.masonry.check.reading import WrittenAssembly
+from lalp.masonry.check.static import check_forces
+from lalp.masonry.fields import STILL, Proof
+from lalp.results import Status
+from lalp.verdict import Carried, Evidence, Residual, Verdict, judge
+
+LEVERAGE = 10  # taken for the effect of an error in the loads, beside that of the loads
+
+
+def judge_masonry(written: WrittenAssembly, proof: Proof, gap: float) -> Verdict:
+    explain = partial(_explain, written, proof)
+    fault = written.fault
+    if proof.motion is not None and len(proof.motion) != len(written.blocks):
+        fault = fault or "the mechanism, which has other blocks than the model"
+    if fault:
+        return judge(Evidence(together={"contact": Residual(np.inf, fault)}), gap, explain)
+    moved = None if proof.motion is None else check_motion(written, proof.motion)
+    carried = None if proof.forces is None else _carried(written, proof, proof.forces)
+    unlimited = None
+    if proof.unlimited is not None:
+        unlimited = check_forces(written, proof.unlimited, np.array([0.0, 1.0])).residuals
+    return judge(Evidence(carried, moved, unlimited, stopped=proof.stopped), gap, explain)
+
+
+def _carried(written: WrittenAssembly, proof: Proof, forces: Floats) -> Carried:
+    static = check_forces(written, forces, np.array([1.0, proof.factor]))
+    error = sum(residual.value for residual in static.residuals.values())
+    slack = 0.0
+    if proof.motion is not None:
+        slack += float(static.unbalance @ speeds_of(written, proof.motion))
+        slack += float((static.excess * norm(jumps_of(written, proof.motion))).sum())
+    proved = written.loads.sizes.lowered(proof.factor, LEVERAGE * error)
+    return Carried(proved, static.residuals, slack)
+
+
+def _explain(written: WrittenAssembly, proof: Proof, status: Status) -> str:
+    if status is Status.UNSTABLE and proof.motion is not None:
+        speeds = speeds_of(written, proof.motion)
+        moving = np.flatnonzero(speeds > STILL * largest(speeds))
+        return (
+            "The loads drive a mechanism that nothing resists. It moves"
+            f" {listing(written.blocks.names[block] for block in moving)}."
+            " Check the contacts, supports and weights."
+        )
+    if not written.loads.share[:, 1].any():
+        return "The assembly stands, and has no live load for the factor to multiply. Add one."
+    return (
+        "The assembly stands and the factor has no limit, since blocks do not crush: the live"
+        " loads find a path in compression alone. Try another load, such as an acceleration."
+    )
