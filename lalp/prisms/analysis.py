@@ -61,8 +61,10 @@ def _solve(
     """
     forms = [criterion.conic_form("principal") for criterion in _criteria(model)]
     unit = np.array([form.strength for form in forms])
-    unit = np.where(unit > 0, unit, unit.max() or 1.0)
-    share = unit * _areas(model) / (unit @ _areas(model))
+    areas = _areas(model)
+    # A layer with no cohesion is measured by the force of the others, not by a thin one's stress.
+    unit = np.where(unit > 0, unit, unit @ areas / areas.sum() or 1.0)
+    share = unit * areas / (unit @ areas)
     rows = [
         sp.kron(part * share, axis)
         for part, axis in zip(

@@ -85,7 +85,7 @@ def check_strain_rate(model: Prism, rate: Floats) -> tuple[Moved, Floats]:
         np.abs(rate - rate[0])[:, SHARED].max(axis=1), np.abs(rate - rate.mT).max(axis=(1, 2))
     )
     # The force works on the axial rate alone, so that is the scale of every error.
-    axial = abs(float(rate[0, 0, 0])) or 1.0
+    axial = max(abs(float(rate[0, 0, 0])) or 1.0, UNDERFLOW)
     error = misfit + shortfall
     at_stake = np.maximum(layers.strength * layers.area, power.sum() / axial)
     weakest = least_strength(layers.criteria, "principal")

@@ -9,7 +9,7 @@ import lalp
 from lalp.frames.analysis import restore
 from lalp.frames.check.judge import judge_case
 from lalp.frames.fields import Forces, Mechanism
-from tests.frames.builders import beam
+from tests.frames.builders import assert_exact, beam
 
 
 def judged(result, **changes):
@@ -98,3 +98,34 @@ def test_a_huge_load_on_a_support_hides_nothing(portal):
     source["loads"].append({"node": "A", "force": [0, -1e16], "dead": True})
     source["sections"]["weak"], source["members"]["AB"]["section"] = {"Mp": 10}, "weak"
     assert "yield" in restore(lalp.Frame(**source), portal._proof()).check.failures[0]
+
+
+def test_a_hinge_that_is_rigid_in_the_other_sense_still_resists():
+    section = {"Mp_sagging": 100, "Mp_hogging": 1e20}
+    assert_exact(
+        lalp.solve(beam("pinned", "roller", [{"distributed": [0, -1]}], section=section)), 8
+    )
+
+
+def test_a_load_moved_to_the_end_of_its_member_is_listed():
+    result = lalp.solve(beam("fixed", None, [{"at": 10 - 2e-9, "force": [0, -1]}]))
+    assert result.changes == (
+        "These loads were moved to the end of their member, by at most 2e-09: loads[1].",
+    )
+    assert result.changes[0] in result.warnings
+
+
+def test_a_load_that_would_vanish_into_the_end_of_its_member_is_refused():
+    with pytest.raises(lalp.ModelError, match=r"loads\[1\].over: the load is too short"):
+        beam("fixed", None, [{"distributed": [0, -1e9], "over": [10 - 5e-9, 10]}])
+
+
+def test_forces_whose_rounding_rivals_the_strength_prove_nothing():
+    loads = [{"at": 10, "force": [-1e12, 0], "dead": True}, {"distributed": [0, -1]}]
+    assert_rejected(lalp.solve(beam("fixed", "roller", loads)), "equilibrium")
+
+
+@pytest.mark.parametrize("name", ["portal", "gable", "steel-building", "shakedown-portal"])
+def test_ordinary_frames_are_exact(name):
+    result = lalp.solve(lalp.example(name))
+    assert result.exact and not result.changes

@@ -54,7 +54,8 @@ class KinematicCheck:
         dead = float(self.power[0])
         # Only motion on which the loads work sets the scale. The rest can only narrow it.
         worked = sizes.speed_scale(np.array([dead, live]))
-        speed = min(worked, self.rate * frame.span) if worked else self.rate * frame.span
+        fastest = self.rate * frame.span
+        speed = max(min(worked or fastest, fastest), UNDERFLOW)
         gross = sizes.total * speed
         bounds_the_factor = abs(live) > TOLERANCE * gross[1] and np.isfinite(resisted)
         multipliers = np.array([1.0, abs((resisted - dead) / live) if bounds_the_factor else 0.0])

@@ -32,7 +32,7 @@ def check_motion(written: WrittenAssembly, motion: Floats) -> Moved:
 
     # Only motion on which the loads work sets the scale. The rest can only narrow it.
     fastest = largest(norm(motion), motion[:, 2] * blocks.lever) or 1.0
-    speed = min(sizes.speed_scale(power) or fastest, fastest)
+    speed = max(min(sizes.speed_scale(power) or fastest, fastest), UNDERFLOW)
     gross = sizes.total * speed
     multipliers = np.array([1.0, abs(dead / live) if abs(live) > TOLERANCE * gross[1] else 0.0])
 

@@ -71,7 +71,11 @@ class Elastic:
     @classmethod
     def of(cls, written: WrittenCycle, proof: Proof) -> "Elastic":
         cases = [(written.whole, DEAD), *((loads, LIVE) for loads in written.varying.values())]
-        fields = zip(cases, proof.elastic, proof.displacement, strict=True)
+        forces, displacements = proof.elastic, proof.displacement
+        if len(forces) != len(cases):  # the fields are of other loads, and must fail
+            forces = np.full((len(cases), *forces.shape[1:]), np.nan)
+            displacements = np.full((len(cases), *displacements.shape[1:]), np.nan)
+        fields = zip(cases, forces, displacements, strict=True)
         first, *rest = (Response.of(written, *case, *field) for case, *field in fields)
         return cls(written, first, rest)
 
