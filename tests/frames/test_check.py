@@ -122,7 +122,10 @@ def test_a_load_that_would_vanish_into_the_end_of_its_member_is_refused():
 
 def test_forces_whose_rounding_rivals_the_strength_prove_nothing():
     loads = [{"at": 10, "force": [-1e12, 0], "dead": True}, {"distributed": [0, -1]}]
-    assert_rejected(lalp.solve(beam("fixed", "roller", loads)), "equilibrium")
+    result = lalp.solve(beam("fixed", "roller", loads))
+    assert (result.status, result.lower) == ("gap-not-reached", None)
+    assert result.upper >= 6 + 4 * 2**0.5
+    assert "rounding" in result.message
 
 
 @pytest.mark.parametrize("name", ["portal", "gable", "steel-building", "shakedown-portal"])

@@ -13,6 +13,11 @@ from lalp.frames.fields import Proof
 from lalp.results import Status
 from lalp.verdict import ROUNDING, Carried, Evidence, Residual, Verdict, judge
 
+TOO_LARGE = (
+    "the forces are so large, beside the weakest strength, that their rounding hides whether they"
+    " balance; give a release in place of a tiny strength, and leave out loads that do no work"
+)
+
 
 @dataclass(frozen=True)
 class Judged:
@@ -31,6 +36,9 @@ class Judged:
 def judge_case(loads: WrittenLoads, proof: Proof, gap: float) -> Judged:
     forces, mechanism = proof.forces, proof.mechanism
     static = check_forces(loads, forces) if forces else None
+    stopped = proof.stopped
+    if static and static.is_lost_in_rounding:
+        static, stopped = None, TOO_LARGE
     moving = check_mechanism(loads, mechanism) if mechanism else None
     carried = Carried(static.proved_factor, static.residuals) if static else None
     moved = moving.moved if moving else None
@@ -51,7 +59,7 @@ def judge_case(loads: WrittenLoads, proof: Proof, gap: float) -> Judged:
             return what_moves(loads.frame, mechanism, moving)
         return why_no_collapse(loads)
 
-    verdict = judge(Evidence(carried, moved, unlimited, together, proof.stopped), gap, explain)
+    verdict = judge(Evidence(carried, moved, unlimited, together, stopped), gap, explain)
     return Judged(
         loads=loads,
         proof=proof,

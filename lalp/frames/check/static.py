@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from lalp.arrays import Floats, Ints, components, from_components, totals
+from lalp.arrays import Floats, Ints, components, from_components, largest, totals
 from lalp.criteria.sections import Box, SectionDomain
 from lalp.frames.check.frame import WrittenFrame
 from lalp.frames.check.hull import greatest_excess
@@ -26,7 +26,8 @@ class Balance:
     diagrams: Diagrams
     reactions: Floats  # (node, 3), in global axes
     error: Floats  # (node, 3): the most that can be out of balance, rounding included
-    rounding: Floats  # (member, N or V or M): the most that rounding can hide
+    node_rounding: Floats  # (node, 3): the most that rounding can hide
+    rounding: Floats  # (member, N or V or M): likewise
 
     @classmethod
     def of(cls, loads: WrittenLoads, forces: Forces, dead: float = 1.0) -> "Balance":
@@ -50,8 +51,9 @@ class Balance:
         at_nodes = totals(frame.ends.ravel(), np.repeat(at_ends, 2, axis=0), nodes)
         at_nodes[:, :2] = turned_sizes(at_nodes[:, :2], frame.support_axis)
         at_nodes += loads.nodal_gross @ np.abs(multipliers)
-        error = np.where(frame.held, 0.0, np.abs(unbalanced) + EPSILON * at_nodes)
-        return cls(frame, diagrams, reactions, error, EPSILON * gross)
+        node_rounding = np.where(frame.held, 0.0, EPSILON * at_nodes)
+        error = np.where(frame.held, 0.0, np.abs(unbalanced)) + node_rounding
+        return cls(frame, diagrams, reactions, error, node_rounding, EPSILON * gross)
 
     def residual(self, force_scale: float) -> Residual:
         share = self.error / [force_scale, force_scale, force_scale * self.frame.span]
@@ -70,6 +72,12 @@ class StaticCheck:
     reactions: Floats
     residuals: Residuals
     proved_factor: float  # the field's factor, less the allowance for its errors
+    rounding: float  # the part of the residual of equilibrium that the forces' size accounts for
+
+    @property
+    def is_lost_in_rounding(self) -> bool:
+        """Whether the forces fail, and are so large that even right ones might."""
+        return not self.passed and self.rounding > TOLERANCE / 10
 
     @property
     def passed(self) -> bool:
@@ -91,6 +99,7 @@ def check_forces(loads: WrittenLoads, forces: Forces) -> StaticCheck:
             "yield": Residual.among(excess, "member", frame.member_names),
         },
         proved_factor=loads.sizes.lowered(forces.factor, error),
+        rounding=largest(balance.node_rounding / [force_scale, force_scale, moment_scale]),
     )
 
 
