@@ -5,7 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from lalp.frames.candidates import best_of, by_kinematic_programme, repaired, with_exact_hinges
+from lalp.frames.candidates import (
+    best_of,
+    by_kinematic_programme,
+    is_exact,
+    repaired,
+    with_exact_hinges,
+)
 from lalp.frames.check.loads import WrittenLoads
 from lalp.frames.equilibrium import Equilibrium
 from lalp.frames.fields import Forces, Proof
@@ -18,7 +24,7 @@ from lalp.optimize.programme import DEAD, LIVE
 def find_proof(
     equilibrium: Equilibrium, loads: WrittenLoads, solver: Solver, gap: float | None, method: str
 ) -> Proof:
-    """`loads` serves only to choose, among the mechanisms found, the one that checks best."""
+    """`loads` serves only to tell which mechanisms the check would take, and which is best."""
     # Half the stations inside members matter only under a negative factor, which is rare.
     search = Search(solver, gap)
     best = search.last_round(Stations.first(equilibrium, (1,)), Goal.COLLAPSE)
@@ -47,7 +53,7 @@ def find_proof(
             if method == "kinematic" or search.stopped:
                 found = by_kinematic_programme(best, solver, Goal.COLLAPSE)
                 candidates += [found] if found else []
-            elif not best.fits:
+            elif not (best.fits and is_exact(loads, candidates[0])):
                 candidates += repaired(best, replace(solver, name="HIGHS"))
             candidates += with_exact_hinges(best, solver)
             needs_live_load = _needs_live_load(best, solver)

@@ -6,19 +6,22 @@ from lalp.arrays import largest
 from lalp.frames.check.kinematic import check_mechanism
 from lalp.frames.check.loads import WrittenLoads
 from lalp.frames.fields import Mechanism
+from lalp.frames.polish import polished
 from lalp.frames.refinement import Yielding, yielding
 from lalp.frames.rounds import Round
 from lalp.frames.stations import Knots, Rows, Stations
 from lalp.optimize import Goal, Outcome, Solver, solve_kinematic
-from lalp.verdict import TOLERANCE
+from lalp.verdict import EXACT, TOLERANCE
 
 
 def _solve_for_mechanism(
     stations: Stations, rows: Rows, solver: Solver, goal: Goal
 ) -> Round | None:
-    solution = solve_kinematic(stations.programme(rows), solver, goal)
+    programme = stations.programme(rows)
+    solution = solve_kinematic(programme, solver, goal)
     if solution.outcome is not Outcome.OPTIMAL:
         return None
+    solution = polished(programme, solution)
     return Round(stations, rows, solution, yielding(stations, rows, solution))
 
 
@@ -67,6 +70,11 @@ def with_exact_hinges(last: Round, solver: Solver) -> list[Mechanism]:
     rows = _as_rows(hinges, hinges.best_place).joined(free)
     moved = _solve_for_mechanism(last.stations, rows, solver, Goal.COLLAPSE)
     return [moved.mechanism] if moved else []
+
+
+def is_exact(loads: WrittenLoads, mechanism: Mechanism) -> bool:
+    residuals = check_mechanism(loads, mechanism).moved.residuals
+    return all(residual.value <= EXACT for residual in residuals.values())
 
 
 def best_of(loads: WrittenLoads, candidates: list[Mechanism]) -> Mechanism:

@@ -8,8 +8,9 @@ from dataclasses import replace
 import pytest
 
 import lalp
-from lalp.frames import rounds
+from lalp.frames import candidates, rounds
 from lalp.optimize import Solver
+from tests.frames.plants import scaled
 
 STEEL = {"steel": {"yield_stress": 235e3, "density": 7.85}}
 
@@ -75,6 +76,7 @@ def test_a_mechanism_of_hundreds_of_hinges_passes_the_check():
     """OpenSeesPy's pushover peaks at 2.616, short of the limit, at a drift of 3 %."""
     close, quick = (lalp.solve(building(20, 10), gap=gap) for gap in (None, 0.01))
     assert (close.status, quick.status) == ("solved", "solved")
+    assert close.exact
     assert 2.616 < quick.lower < close.lower < close.upper < quick.upper < 1.02 * 2.616
 
 
@@ -92,6 +94,14 @@ def test_an_inexact_flow_does_not_lose_the_bounds(monkeypatch, can_repair):
         monkeypatch.setattr("lalp.frames.candidates._solve_for_mechanism", lambda *_: None)
     result = lalp.solve(columns(1))
     assert result.status == ("solved" if can_repair else "gap-not-reached")
+    assert result.lower <= (math.sqrt(5) - 1) / 2 <= result.upper
+
+
+def test_a_slightly_incompatible_mechanism_is_made_exact(monkeypatch):
+    scaled(candidates, "solve_kinematic", "velocity", 1 + 1e-8)(monkeypatch)
+    monkeypatch.setattr("lalp.frames.bounds.best_of", lambda _, found: found[1])
+    result = lalp.solve(columns(1), method="kinematic")
+    assert result.exact
     assert result.lower <= (math.sqrt(5) - 1) / 2 <= result.upper
 
 
