@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING, Any, cast, overload
 from lalp.clock import on_one_clock
 from lalp.errors import ModelError, VerificationError
 from lalp.files.models import naming_file, read_source
-from lalp.files.saved import Saved, differences, read_result, safer_bounds
+from lalp.files.saved import (
+    WIDER_THAN_SAVED,
+    Saved,
+    differences,
+    has_wider_bracket,
+    read_result,
+    safer_bounds,
+)
 from lalp.kinds import build_model, engine
 from lalp.results import Check, Result
 from lalp.schema import Model
@@ -201,4 +208,6 @@ def recheck(source: Result | Path) -> tuple[Result | None, Check]:
     safer: dict[str, Any] = safer_bounds(saved.result, proved)
     failures = (*result.check.failures, *differences(saved, proved | safer), *damage)
     result = replace(result, **safer)
+    if not failures and has_wider_bracket(saved.result, proved):
+        result = replace(result, warnings=(*result.warnings, WIDER_THAN_SAVED))
     return result, Check(result.check.residuals, failures)

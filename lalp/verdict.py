@@ -20,6 +20,7 @@ EXACT = 1e-10  # a relative residual this small is what rounding leaves in a lar
 class Residual:
     value: float
     where: str
+    tolerance: float | None = None  # if it differs from that of the rest of the evidence
 
     @classmethod
     def worst(cls, values: Floats, where: Callable[[int], str]) -> "Residual":
@@ -187,7 +188,7 @@ def _check(evidence: Evidence) -> Check:
     for group in (*groups, evidence.unlimited or {}, evidence.together):
         for name, residual in group.items():
             residuals[name] = float(np.maximum(residual.value, residuals.get(name, 0.0)))
-            if not residual.value <= evidence.tolerance:
+            if not residual.value <= (residual.tolerance or evidence.tolerance):
                 failures.append(f"{name} is out by {residual.value:.1e} at {residual.where}")
     return Check(FrozenDict(residuals), tuple(failures))
 

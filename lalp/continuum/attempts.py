@@ -18,6 +18,7 @@ POLYGON_ERROR_PER_GAP = 1 / 30
 # (hasty, careful): some thirty times what the solver may leave outside a cone.
 NARROWING_OF_STRESSES, NARROWING_OF_RATES = (3e-6, 3e-8), (3e-6, 3e-7)
 NARROWING_PER_GAP = 1 / 300  # the most of the least stress that matters that may be given up
+HOPELESS = -100  # a share of the strength to spare that shows a solver lost, and guides nothing
 GOOD_ENOUGH = 1e-6  # a field with a greater residual is worth solving for again
 
 Field = TypeVar("Field", Static, Kinematic)
@@ -47,7 +48,9 @@ def attempt_lower(lower: LowerBound, solver: Solver, gap: float) -> Attempt[Stat
     polygons = Polygons(inscribed=True, error=POLYGON_ERROR_PER_GAP * gap)
     most = NARROWING_PER_GAP * gap * lower.room_to_spare
     tries = _tries(solver, NARROWING_OF_STRESSES, most)
-    return _attempt(lower.programme, read, project, tries, polygons)
+    # With no tensile strength, the allowance is the root of the error.
+    good_enough = GOOD_ENOUGH if most else min(GOOD_ENOUGH, (gap / 100) ** 2)
+    return _attempt(lower.programme, read, project, tries, polygons, good_enough)
 
 
 def attempt_upper(upper: UpperBound, solver: Solver, gap: float) -> Attempt[Kinematic] | None:
@@ -59,7 +62,7 @@ def attempt_upper(upper: UpperBound, solver: Solver, gap: float) -> Attempt[Kine
 
     polygons = Polygons(inscribed=False, error=POLYGON_ERROR_PER_GAP * gap)
     tries = _tries(solver, NARROWING_OF_RATES, NARROWING_PER_GAP * gap / 10)
-    return _attempt(upper.programme, read, project, tries, polygons)
+    return _attempt(upper.programme, read, project, tries, polygons, GOOD_ENOUGH)
 
 
 def _careful(solver: Solver) -> Solver:
@@ -95,6 +98,7 @@ def _attempt(
     project: Callable[[Solution], Field],
     tries: Iterator[tuple[Solver, float]],
     polygons: Polygons,
+    good_enough: float,
 ) -> Attempt[Field] | None:
     found, is_lower = None, polygons.inscribed
     for one, amount in tries:
@@ -108,9 +112,11 @@ def _attempt(
         # A trial factor that is far out gives stresses beyond yield, or no mechanism at all.
         spared = solution.multipliers[LIVE]
         is_useless = programme.softens and (spared < 0 if is_lower else spared > 0.99)
-        if goal is Goal.DEAD_LOAD or is_useless or found.field.error <= GOOD_ENOUGH:
+        if is_lower and programme.softens and amount and spared < HOPELESS:
+            continue  # it may be the narrowing that cannot be met
+        if goal is Goal.DEAD_LOAD or is_useless or found.field.error <= good_enough:
             break
-        if found.projected().error <= GOOD_ENOUGH:
+        if found.projected().error <= good_enough:
             return replace(found, field=found.projected())
     return found
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from lalp.continuum.attempts import Attempt, Field, attempt_lower, attempt_upper
+from lalp.continuum.attempts import HOPELESS, Attempt, Field, attempt_lower, attempt_upper
 from lalp.continuum.check.static import is_within_strength
 from lalp.continuum.fields import Round, Stresses
 from lalp.continuum.indicators import Indicators, gap_shares
@@ -128,7 +128,7 @@ class StrengthSearch(Search):
         return float(np.clip(trial * step, LEAST_FACTOR, MOST_FACTOR))
 
     def _take_static(self, found: Attempt[Static], trial: float) -> None:
-        if found.goal is not Goal.COLLAPSE:
+        if found.goal is not Goal.COLLAPSE or found.solution.multipliers[LIVE] < HOPELESS:
             return
         self.guide = found.field.field
         # Without friction the estimate is exact; with it, the field may hold beyond the trial.

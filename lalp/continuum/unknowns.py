@@ -127,4 +127,12 @@ def known_to_vanish(columns: Unknowns) -> Bools:
     )
     vanishes[: columns.stress.size] = np.repeat(at_apex, width)
     vanishes[columns.contact] = vanishes[columns.faced[..., :1]]
+    # A bar gains no force where the soil on both its sides has no stress.
+    for index, forces in enumerate(columns.bars):
+        edges, forward = on.bar_edges(index)
+        is_bare = (
+            vanishes[columns.beside(edges, 0)[..., 0]] & vanishes[columns.beside(edges, 1)[..., 0]]
+        )
+        is_bare = np.where(forward[:, None], is_bare, is_bare[:, ::-1])
+        vanishes[forces[[1, -2]]] = vanishes[forces[[0, -1]]] & is_bare.ravel()[[0, -1]]
     return vanishes

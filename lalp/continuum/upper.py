@@ -44,7 +44,8 @@ class UpperBound:
         rates = sp.vstack([group.matrix for group in groups], "csr")
         equilibrium = (rates @ expansion).T.tocsr()
         sizes = abs(equilibrium).max(axis=1).toarray()
-        scale = sp.diags_array(1 / np.where(sizes > 0, sizes, units.length))
+        # A motion that strains nothing, like a smooth footing's slide, has only rounding here.
+        scale = sp.diags_array(1 / np.where(sizes > 1e-13 * units.length, sizes, units.length))
         expansion = sp.csr_array(expansion @ scale)
         # Pore pressure works on every gain in volume.
         pore = np.concatenate(

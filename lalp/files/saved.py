@@ -18,8 +18,10 @@ MAX_RESULT_BYTES = 512 * 2**20
 _NOT_COMPARED = {"check", "exact", "message", "warnings", "changes", "gap"}
 _BOUND_TOLERANCE = 1e-11
 _DETAIL_TOLERANCE = 1e-9
-# Format 1 reckoned its allowances in another way, so its bounds may differ by this share.
-_OTHER_ALLOWANCE = 1e-3
+WIDER_THAN_SAVED = (
+    "This result was saved by an earlier lalp. Its fields are not exact, and today's allowance for"
+    " them is larger, so the bounds shown are wider than those in the file. Solve it again."
+)
 _WITH_BOUNDS = ("solved", "gap-not-reached")
 
 
@@ -72,24 +74,44 @@ def safer_bounds(claimed: dict[str, Any], proved: dict[str, Any]) -> dict[str, f
     for key, outward in (("lower", -1), ("upper", 1)):
         if isinstance(claimed.get(key), float) and proved[key] is not None:
             wider_by = outward * (claimed[key] - proved[key])
-            if 0 < wider_by <= _OTHER_ALLOWANCE * _size_of_bracket(proved):
+            if 0 < wider_by <= _other_allowance(proved) * _size_of_bracket(proved):
                 safer[key] = claimed[key]
     return safer
+
+
+def has_wider_bracket(claimed: dict[str, Any], proved: dict[str, Any]) -> bool:
+    """Whether the fields prove noticeably less than was saved."""
+    return any(
+        outward * (proved[key] - claimed[key]) > 1e-6 * _size_of_bracket(proved)
+        for key, outward in (("lower", -1), ("upper", 1))
+        if proved[key] is not None
+    )
 
 
 def _size_of_bracket(result: dict[str, Any]) -> float:
     return float(max(abs(result["lower"] or 0.0), abs(result["upper"] or 0.0)))
 
 
+def _total_residual(result: dict[str, Any]) -> float:
+    return float(sum(value or 0.0 for value in result["check"]["residuals"].values()))
+
+
 def _rounding_of(result: dict[str, Any]) -> float:
     """The share of a bound that pays for rounding, and so varies from one machine to the next."""
-    residuals = (value or 0.0 for value in result["check"]["residuals"].values())
-    return min(1000 * sum(residuals), 1e-7)
+    return min(1000 * _total_residual(result), 1e-7)
+
+
+def _other_allowance(result: dict[str, Any]) -> float:
+    """The share by which a bound of format 1 may differ, since it was reckoned in another way.
+
+    No allowance is more than ten times the root of the residuals.
+    """
+    return 1e-6 + 10 * math.sqrt(_total_residual(result))
 
 
 def differences(saved: Saved, proved: dict[str, Any]) -> Iterator[str]:
     """Where a saved result says other than its fields do. Keys added since are not missed."""
-    claimed, leeway = saved.result, _OTHER_ALLOWANCE if saved.format == 1 else 0.0
+    claimed, leeway = saved.result, _other_allowance(proved) if saved.format == 1 else 0.0
     for key in dict.fromkeys(("status", "factor", "lower", "upper", *claimed)):
         if (
             key == "status"

@@ -124,6 +124,7 @@ def test_a_mechanism_that_sinks_into_the_ground_gives_no_bound(monkeypatch):
     [
         ([TOWER[0], box(0, 2.0001, 1, 4)], {}, "up to 0.0001 were taken as closed joints: block 1"),
         ([TOWER[0], box(0, 1.9999, 1, 4)], {}, "up to 0.0001 were taken as closed joints: block 1"),
+        ([TOWER[0], box(0, 2.05, 1, 4)], {"tolerance": 0.1}, "up to 0.05 were taken as closed"),
         ([*TOWER, box(1, 0, 2, 2.0002)], {}, "long were left out, as no longer than twice"),
         ([*TOWER, [[1, 0], [2, 0], [2, 1], [1.01, 1]]], {}, "at one end only, so they were not"),
         (TOWER, {"loads": [{**PUSH, "at": [-0.0001, 4]}]}, "miss by up to 0.0001: loads[1]"),
@@ -150,7 +151,6 @@ def test_what_the_tolerance_does_is_listed(polygons, keys, words):
 @pytest.mark.parametrize(
     ("polygons", "keys", "words"),
     [
-        ([TOWER[0], box(0, 2.05, 1, 4)], {"tolerance": 0.1}, "would be joined across 0.05"),
         ([TOWER[0], box(0.9999, 2, 1.0001, 2.5)], {"tolerance": 1e-4}, "the contact of block 2"),
         (
             TOWER,

@@ -12,6 +12,7 @@ import numpy as np
 from lalp.arrays import Floats, Ints, components, largest, norm, ratio, rigid_velocity
 from lalp.continuum import bernstein
 from lalp.continuum.check.places import footing_number, near_edge, near_triangle
+from lalp.continuum.check.static import INPUT_TOLERANCE
 from lalp.continuum.check.structures import Resisting, check_motions
 from lalp.continuum.fields import Velocities
 from lalp.continuum.sampling import (
@@ -84,9 +85,10 @@ class KinematicCheck:
         multipliers = np.array([1.0, factor])
         stress = max(self.scales.greatest_load @ np.abs(multipliers), self.scales.least_strength)
         overstated = self._power_overstated(multipliers)
-        residuals["inputs"] = Residual.worst(
-            overstated.cumsum()[-1:] / (stress or 1.0) / scale,
-            lambda _: near_triangle(on)(int(overstated.argmax())),
+        residuals["inputs"] = Residual(
+            float(overstated.sum() / (stress or 1.0) / scale),
+            near_triangle(on)(int(overstated.argmax())),
+            INPUT_TOLERANCE,
         )
         error = sum(one.value for one in errors.values())
         weakest, driven_flow = self.scales.least_strength, self._flow_for(self.power)

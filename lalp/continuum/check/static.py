@@ -4,7 +4,7 @@ Every error is measured against the model's loads and strengths, never against t
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -28,6 +28,8 @@ from lalp.criteria import Coulomb
 from lalp.ground.reading.scales import Scales
 from lalp.verdict import ROUNDING, Residual
 
+# Format 1 snapped the water table by up to 3e-4 of the body's size. Its results pay for that.
+INPUT_TOLERANCE = 5e-3
 ON_THE_SURFACE = 1e-12  # the rounding of a stress that must lie on its criterion, as at an apex
 
 
@@ -89,9 +91,10 @@ def check_stresses(field: Stresses, *, unlimited: bool = False) -> StaticCheck:
     traction_error = on.traction_error * abs(gravity)
     input_error = strength_error + weight_error + traction_error[mesh.edge_of].reshape(-1, 3).max(1)
 
+    of_inputs = Residual.worst(input_error / scale, near_triangle(on))
     residuals = {
         "mesh": Residual(0.0, ""),  # one that does not fit the model gives no Site
-        "inputs": Residual.worst(input_error / scale, near_triangle(on)),
+        "inputs": replace(of_inputs, tolerance=INPUT_TOLERANCE),
         "equilibrium": Residual.worst(in_triangles / radius / scale, near_triangle(on)),
         "tractions": Residual.worst(on_edge * ~mesh.on_boundary, near_edge(on)),
         "boundary": Residual.worst(on_edge * mesh.on_boundary, near_edge(on)),

@@ -115,14 +115,6 @@ class Audit:
 
 def _closed_gaps(blocks: WrittenBlocks, joints: Contacts) -> Iterator[str]:
     closed = joints.take(joints.widest_gap > blocks.noise)
-    too_wide = closed.take(closed.widest_gap > blocks.most_moved[closed.bodies].min(axis=1))
-    if len(too_wide):
-        raise Fault(
-            f"{blocks.between(too_wide.bodies[0])} would be joined across"
-            f" {too_wide.widest_gap[0]:.2g}, which is over {MOST_CHANGED:.0%} of a block's size;"
-            " draw them touching, or give a smaller tolerance to keep them apart",
-            "tolerance",
-        )
     if len(closed):
         yield (
             f"Gaps or overlaps of up to {closed.widest_gap.max():.2g} were taken as closed joints:"
