@@ -12,6 +12,7 @@ from lalp.optimize import Goal, Outcome, Solution, Solver
 from lalp.optimize.cones import ConeProgramme, Narrowing, Polygons, solve_cones
 from lalp.optimize.exact import balanced, relevant
 from lalp.optimize.programme import DEAD, LIVE
+from lalp.verdict import EXACT
 
 CAREFUL_ACCURACY = 1e-9
 POLYGON_ERROR_PER_GAP = 1 / 30
@@ -58,10 +59,17 @@ def attempt_upper(upper: UpperBound, solver: Solver, gap: float) -> Attempt[Kine
         return Kinematic(upper.field(solution))
 
     def project(solution: Solution) -> Kinematic:
-        return read(relevant(upper.programme, solution))
+        found = read(relevant(upper.programme, solution))
+        if found.error <= EXACT or solver.hasty:
+            return found
+        # The first mesh is narrowed little, since it may give the exact answer; and it is cheap.
+        narrowing = Narrowing(rates=min(max(NARROWING_OF_RATES), most))
+        again = solve_cones(upper.programme, _careful(solver), Goal.COLLAPSE, polygons, narrowing)
+        return read(relevant(upper.programme, again)) if again.outcome is Outcome.OPTIMAL else found
 
     polygons = Polygons(inscribed=False, error=POLYGON_ERROR_PER_GAP * gap)
-    tries = _tries(solver, NARROWING_OF_RATES, NARROWING_PER_GAP * gap / 10)
+    most = NARROWING_PER_GAP * gap / 10
+    tries = _tries(solver, NARROWING_OF_RATES, most)
     return _attempt(upper.programme, read, project, tries, polygons, GOOD_ENOUGH)
 
 

@@ -71,13 +71,17 @@ class Search:
     def finish(self) -> None:
         """Make the best fields exact, if they are not and can be."""
         if self.static and self._project_static and not self.static.is_exact:
-            projected = self._project_static()
-            self.static = projected if projected.error < self.static.error else self.static
+            static = self._project_static()
+            if static.error < self.static.error and self._loses_nothing(static, self.kinematic):
+                self.static = static
         if self.kinematic and self._project_kinematic and self.kinematic.error > EXACT:
             moved = self._project_kinematic()
-            is_proof = judge_fields(self.static, moved, self.gap).has_mechanism
-            is_better = is_proof and moved.error < self.kinematic.error
-            self.kinematic = moved if is_better else self.kinematic
+            if moved.error < self.kinematic.error and self._loses_nothing(self.static, moved):
+                self.kinematic = moved
+
+    def _loses_nothing(self, static: Static | None, kinematic: Kinematic | None) -> bool:
+        status = judge_fields(static, kinematic, self.gap, self.unlimited).status
+        return status in (self.verdict().status, Status.SOLVED)
 
     def proof(self, stopped: str) -> Proof:
         """The best fields so far. `stopped` is the reason to give, if the search has not ended."""

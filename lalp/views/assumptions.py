@@ -15,7 +15,11 @@ _BY_METHOD = {
         _FRAME,
         "Loads vary slowly and independently. Sections are elastic until they hinge.",
     ),
-    "mesh": (*_BOUNDS, _ASSOCIATED, "The bounds are for the body as drawn, within its supports."),
+    "mesh": (
+        *_BOUNDS,
+        _ASSOCIATED,
+        "The bounds are for the body as drawn, with any changes listed above, within its supports.",
+    ),
     "blocks": (
         *_BOUNDS,
         _ASSOCIATED,
