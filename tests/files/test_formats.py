@@ -1,6 +1,6 @@
 """Files of every released format still open, and the JSON Schema describes today's.
 
-The files in each format's folder stand for those that users have saved. Add to them; never edit them.
+Each format's folder stands for the files that users have saved. Add to them; never edit them.
 """
 
 import json
