@@ -13,6 +13,7 @@ from lalp.frames.member_loads import Pieces
 from lalp.frames.structure import Structure
 
 SAMPLES, ZOOMS = 17, 6
+KINK_GRID = np.linspace(0, 1, 4 * SAMPLES)  # where changes of sign are looked for
 _SENSES = np.array([1.0, -1.0])
 
 
@@ -69,13 +70,16 @@ class Gauges(Columns):
             self.sense[:, None] * (a + fraction * (b + fraction * (c + fraction * d)))
         )
 
-    def windows(self, kinked: Floats | None = None) -> "Windows":
-        """Quarters of each piece, cut again wherever one of some polynomials changes sign."""
+    def windows(self, kinked: Floats | None = None, noise: float = 0.0) -> "Windows":
+        """Quarters of each piece, cut again wherever one of some polynomials changes sign.
+
+        Values smaller than `noise` have no sign.
+        """
         gauge, cuts = np.repeat(np.arange(len(self)), 5), np.tile(np.linspace(0, 1, 5), len(self))
         if kinked is not None and len(kinked):
-            grid = np.linspace(0, 1, 4 * SAMPLES)
+            grid = KINK_GRID
             values = self.read(kinked, np.tile(grid, (len(self), 1)))
-            values[np.abs(values) < 1e-13 * np.abs(values).max()] = 0.0
+            values[np.abs(values) < noise] = 0.0
             which, row, cell = np.nonzero(values[..., :-1] * values[..., 1:] < 0)
             terms = kinked[which, self.piece[row], self.component[row]].T
             root, before = grid[cell], polyval(grid[cell], terms, tensor=False)
@@ -94,6 +98,13 @@ class Windows:
 
     gauges: Gauges
     end: Floats
+
+    def take(self, rows: Ints) -> "Windows":
+        return Windows(self.gauges.take(rows), self.end[rows])
+
+    def joined(self, *others: "Windows") -> "Windows":
+        gauges = self.gauges.joined(*(other.gauges for other in others))
+        return Windows(gauges, np.concatenate([self.end, *(other.end for other in others)]))
 
     def worst(self, demand: Callable[[Gauges, Floats], Floats]) -> tuple[Gauges, Floats]:
         """The gauges, each moved to where `demand` is greatest in its window; and that demand."""

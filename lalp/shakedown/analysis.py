@@ -1,5 +1,7 @@
 """Bracket a frame's shakedown factor."""
 
+import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,11 +16,12 @@ from lalp.shakedown.check.judge import judge_shakedown
 from lalp.shakedown.check.reading import WrittenCycle
 from lalp.shakedown.fields import Proof
 from lalp.shakedown.problem import Problem
-from lalp.shakedown.programme import Melan
+from lalp.shakedown.programme import find_proof
 from lalp.shakedown.result import ShakedownResult
 from lalp.verdict import NEEDS_LIVE_LOAD
 
 DEFAULT_GAP = 1e-6
+READINGS_IN_A_CHECK = 4  # the check takes about this many times as long as reading the loads
 
 
 def _problem(model: Frame) -> Problem:
@@ -31,7 +34,12 @@ def _problem(model: Frame) -> Problem:
 def solve(model: Frame) -> ShakedownResult:
     problem, options = _problem(model), model.analysis
     solver = Solver.chosen(options.solver or "highs", options.time_limit)
-    return _certify(model, problem, WrittenCycle.of(model), Melan(problem).proof(solver))
+    began = time.monotonic()
+    written = WrittenCycle.of(model)
+    # The check cannot be stopped, and is long if many loads vary. So the search leaves it time.
+    for_the_check = READINGS_IN_A_CHECK * (time.monotonic() - began)
+    proof = find_proof(problem, replace(solver, deadline=solver.deadline - for_the_check))
+    return _certify(model, problem, written, proof)
 
 
 def restore(model: Frame, saved_proof: Any) -> ShakedownResult:

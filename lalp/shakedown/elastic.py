@@ -5,14 +5,17 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
 from lalp.arrays import Floats, totals
+from lalp.frames.deadline import in_time
 from lalp.frames.equilibrium import AXIAL, MOMENT, Equilibrium, nodal_velocities
+from lalp.optimize import Solver
 from lalp.shakedown.problem import Problem
 
 _GAUSS, _WEIGHTS = np.polynomial.legendre.leggauss(3)
+LOADS_AT_ONCE = 16  # between looks at the clock
 
 
 def elastic_responses(
-    problem: Problem, cases: list[tuple[Equilibrium, int]]
+    problem: Problem, cases: list[tuple[Equilibrium, int]], solver: Solver
 ) -> tuple[Floats, Floats]:
     """For the dead or the live part of each loading: the members' unknowns, and (node, 3)."""
     structure, pieces, matrix = problem.structure, problem.whole.pieces, cases[0][0].matrix
@@ -28,7 +31,7 @@ def elastic_responses(
     along = (pieces.start[:, None] + t * pieces.length[:, None]) / length[pieces.member, None]
     weight = pieces.length[:, None] * _WEIGHTS / 2
     right = []
-    for equilibrium, part in cases:
+    for equilibrium, part in in_time(cases, solver):
         strains = (equilibrium.free[:, :, part] @ t ** np.arange(4)[:, None]) * flexibility[
             pieces.member, :, None
         ]
@@ -45,7 +48,9 @@ def elastic_responses(
     )
     system, loads = sp.csc_array(system[kept][:, kept]), np.array(right).T[kept]
     factors, solution = splu(system), np.zeros((len(kept), len(cases)))
-    for _ in range(2):
-        solution[kept] += factors.solve(loads - system @ solution[kept])
+    for first in in_time(range(0, len(cases), LOADS_AT_ONCE), solver):
+        some = slice(first, first + LOADS_AT_ONCE)
+        for _ in range(2):
+            solution[kept, some] += factors.solve(loads[:, some] - system @ solution[kept, some])
     moved = [nodal_velocities(structure, unit * column) for column in solution[3 * count :].T]
     return solution[: 3 * count].T, np.array(moved)

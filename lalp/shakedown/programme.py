@@ -1,63 +1,70 @@
 """Melan's programme. Its dual variables are Koiter's cycle."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
 
-from lalp.arrays import Floats, largest
+from lalp.arrays import largest
+from lalp.frames.deadline import OutOfTime, in_time
 from lalp.frames.equilibrium import MOMENT, Equilibrium, nodal_velocities
 from lalp.frames.gauges import Gauges
 from lalp.optimize import Goal, Outcome, Programme, Solution, Solver, solve_static
 from lalp.optimize.programme import DEAD, LIVE, STOPPED
 from lalp.shakedown.elastic import elastic_responses
+from lalp.shakedown.envelope import Envelope
 from lalp.shakedown.fields import EXTENSION, ROTATION, TO_AND_FRO, Increments, Proof
 from lalp.shakedown.problem import Problem
 
 MOST_ROUNDS = 60
-EXCESS = 3e-10  # a little more than the solver may pass a limit by
+
+
+def find_proof(problem: Problem, solver: Solver) -> Proof:
+    """The best fields that are found by the time limit."""
+    cases, structure = len(problem.names) + 1, problem.structure
+    best = Proof(
+        elastic=np.zeros((cases, len(structure.length), 3)),
+        displacement=np.zeros((cases, len(structure.points), 3)),
+    )
+    try:
+        for proof in Melan(problem, solver).proofs():
+            best = proof
+    except OutOfTime:
+        return replace(best, stopped=STOPPED[Outcome.STOPPED])
+    return best
 
 
 class Melan:
-    def __init__(self, problem: Problem) -> None:
+    """It raises `OutOfTime` when the solver's time is up."""
+
+    def __init__(self, problem: Problem, solver: Solver) -> None:
+        self.solver = solver
         self.problem, structure = problem, problem.structure
         self.whole = Equilibrium.of(structure, problem.whole)
         cases = [
             (self.whole, DEAD),
-            *((Equilibrium.of(structure, x), LIVE) for x in problem.loadings),
+            *((Equilibrium.of(structure, x), LIVE) for x in in_time(problem.loadings, solver)),
         ]
-        stress, self.displacement = elastic_responses(problem, cases)
+        stress, self.displacement = elastic_responses(problem, cases, solver)
         self._every = np.arange(len(problem.whole.pieces))
         each = [(x, s, np.eye(2)[part]) for (x, part), s in zip(cases, stress, strict=True)]
         self.elastic = np.array([x.start_forces(s, m) for x, s, m in each])
         self._varying = np.array([x.polynomials(self._every, s, m) for x, s, m in each])[1:]
-        self._windows = Gauges.along(structure, problem.whole.pieces).windows(self._varying)
-
-    def _envelope(self, gauges: Gauges, fraction: Floats) -> Floats:
-        values, (least, most) = (
-            gauges.read(self._varying, fraction),
-            self.problem.ranges.T[..., None, None],
-        )
-        return np.asarray(np.maximum(least * values, most * values).sum(axis=0))
-
-    def _demand(self, steady: Floats, factor: float, gauges: Gauges, fraction: Floats) -> Floats:
-        return gauges.read(steady, fraction) + factor * self._envelope(gauges, fraction)
-
-    def _swing(self, gauges: Gauges, fraction: Floats) -> Floats:
-        return self._envelope(gauges, fraction) + self._envelope(
-            gauges.changed(sense=-gauges.sense), fraction
-        )
+        along = Gauges.along(structure, problem.whole.pieces)
+        self._envelope = Envelope(self._varying, problem.ranges, along, solver)
 
     def _alternating(self, gauges: Gauges) -> Gauges:
         """The one place where fibres would first yield to and fro, if there is any."""
         problem = self.problem
-        along = self._windows.worst(self._swing)[0].joined(gauges.take(gauges.in_joint))
+        if np.isinf(problem.elastic_range).all() and np.isinf(problem.joint_range).all():
+            return gauges.take(np.arange(0))
+        along = self._envelope.widest_swings().joined(gauges.take(gauges.in_joint))
         member = problem.whole.pieces.member[along.piece]
         in_joints = problem.joint_range[member, (along.fraction > 0).astype(int)]
         capacity = np.where(along.in_joint, in_joints, problem.elastic_range[member])
         use = (
-            self._swing(along, along.fraction[:, None])[:, 0]
+            self._envelope.swing(along, along.fraction[:, None])[:, 0]
             / capacity
             * (along.component == MOMENT)
         )
@@ -66,8 +73,8 @@ class Melan:
     def _programme(self, gauges: Gauges, swing: Gauges) -> Programme:
         rows, loads = gauges.rows(self.whole)
         demands = [
-            self._envelope(gauges, gauges.fraction[:, None]),
-            self._swing(swing, swing.fraction[:, None]),
+            self._envelope.at(gauges, gauges.fraction[:, None]),
+            self._envelope.swing(swing, swing.fraction[:, None]),
         ]
         live = np.vstack(demands)[:, 0]
         sizes = np.abs(self.problem.ranges).max(axis=1).reshape(-1, 1, 1, 1)
@@ -80,10 +87,12 @@ class Melan:
             np.r_[gauges.capacity, swing.capacity],
         )
 
-    def proof(self, solver: Solver) -> Proof:
-        structure, pieces = self.problem.structure, self.problem.whole.pieces
-        gauges = Gauges.first(structure, pieces)
-        swing, proof = self._alternating(gauges), Proof(self.elastic, self.displacement)
+    def proofs(self) -> Iterator[Proof]:
+        """Ever better ones. Every round has a cycle, but only the last has forces."""
+        solver = self.solver
+        proof = Proof(self.elastic, self.displacement)
+        gauges = Gauges.first(self.problem.structure, self.problem.whole.pieces)
+        swing = self._alternating(gauges)
         for _ in range(MOST_ROUNDS):
             programme = self._programme(gauges, swing)
             found = solve_static(programme, solver)
@@ -95,27 +104,26 @@ class Melan:
             ):
                 found = solve_static(programme.scaled(1.0, 0.0, 1.0), solver, Goal.DEAD_LOAD)
                 if found.outcome is Outcome.OPTIMAL and not found.carries_dead_load:
-                    return replace(
-                        self._with_cycle(proof, gauges, swing, found), dead_load_only=True
-                    )
+                    proof = self._with_cycle(proof, gauges, swing, found)
+                    yield replace(proof, dead_load_only=True)
+                    return
                 found = replace(found, multipliers=np.array([1.0, 0.0]))
             if found.outcome is not Outcome.OPTIMAL:
-                return replace(proof, stopped=STOPPED.get(found.outcome, "the solver failed"))
+                yield replace(proof, stopped=STOPPED.get(found.outcome, "the solver failed"))
+                return
             proof = proof if is_unlimited else self._with_cycle(proof, gauges, swing, found)
+            yield proof
             factor, dead = float(found.multipliers[LIVE]), np.array([1.0, 0.0])
             steady = self.whole.polynomials(self._every, found.stress, dead)
-            worst, demand = self._windows.worst(partial(self._demand, steady, factor))
-            passed = demand - worst.capacity > EXCESS * np.maximum(
-                worst.capacity, 1e-3 * largest(demand)
-            )
-            if not passed.any():
+            passing = self._envelope.passing_limits(steady, factor)
+            if not len(passing):
                 break
-            gauges = gauges.joined(worst.take(passed))
+            gauges = gauges.joined(passing)
         if factor > 0 and (self.problem.ranges.prod(axis=1) > 0).any():  # some load is never off
             alone = solve_static(programme.scaled(1.0, 0.0, 1.0), solver, Goal.DEAD_LOAD)
             falls = alone.outcome is Outcome.OPTIMAL and not alone.carries_dead_load
             proof = replace(proof, needs_live_load=falls)
-        return replace(proof, factor=factor, steady=self.whole.start_forces(found.stress, dead))
+        yield replace(proof, factor=factor, steady=self.whole.start_forces(found.stress, dead))
 
     def _with_cycle(self, proof: Proof, gauges: Gauges, swing: Gauges, found: Solution) -> Proof:
         structure, pieces = self.problem.structure, self.problem.whole.pieces

@@ -13,6 +13,7 @@ from lalp.frames.gauges import Gauges
 from lalp.frames.loading import Loading
 from lalp.frames.structure import Structure
 from lalp.shakedown import problem, programme
+from lalp.shakedown.envelope import Envelope
 from lalp.shakedown.problem import Problem
 from lalp.shakedown.programme import Melan
 from tests.frames.builders import STEEL, assert_exact, beam, chain
@@ -88,7 +89,7 @@ PLANTS = {
     "elastic range": ("shaped", scaled(Problem, "of", "elastic_range", 1.2)),
     "joint's range": ("jointed", scaled(Problem, "of", "joint_range", 0.8)),
     "elastic solution": ("spans", after(programme, "elastic_responses", other_elastic_field)),
-    "envelope": ("spans", after(Melan, "_envelope", lambda values: values * 0.9)),
+    "envelope": ("spans", after(Envelope, "at", lambda values: values * 0.9)),
     "capacities": ("spans", scaled(Gauges, "first", "capacity", 0.9)),
     "solver's factor": ("heavy", scaled(programme, "solve_static", "multipliers", [1, 1.1])),
 }
