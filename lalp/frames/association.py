@@ -5,7 +5,9 @@ mechanism, in the sense of its rotation. With equilibrium, that fixes all the mo
 is complete. If it is partial, the others may vary by any self-stress that passes no limit.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import scipy.sparse as sp
@@ -13,6 +15,7 @@ from scipy.linalg import null_space
 
 from lalp.arrays import Bools, Floats
 from lalp.errors import LalpError
+from lalp.frames.deadline import OutOfTime, decomposed, require_time
 from lalp.frames.diagrams import Diagrams, M, N
 from lalp.frames.equilibrium import Equilibrium
 from lalp.frames.fields import Forces
@@ -27,8 +30,10 @@ MAX_ROUNDS = 12
 
 def associated_ranges(
     linkage: Linkage, virtual_work: Programme, deformation: Floats, forces: Forces, solver: Solver
-) -> Floats:
-    """(section, least or greatest): M, or N at an axial section.
+) -> tuple[Floats, int]:
+    """(section, least or greatest): M, or N at an axial section; and how many are unfinished.
+
+    A section that the time limit leaves unfinished has the whole of its strength as its range.
 
     `virtual_work` has one equation for each independent mechanism, `deformation` is that of the
     collapse mechanism, and `forces` is a checked field at the collapse factor.
@@ -43,14 +48,17 @@ def associated_ranges(
     rest = virtual_work.loads @ [1.0, forces.factor] - equations @ values
     known = hinged.copy()
     if not hinged.all():
-        values[~hinged] = np.linalg.lstsq(equations[:, ~hinged], rest, rcond=1e-9)[0]
-        freedom = null_space(equations[:, ~hinged], 1e-9)
+        free = equations[:, ~hinged]
+        values[~hinged] = decomposed(partial(np.linalg.lstsq, b=rest, rcond=1e-9), free, solver)[0]
+        freedom = decomposed(partial(null_space, rcond=1e-9), free, solver)
         known[~hinged] = np.abs(freedom).max(axis=1, initial=0.0) < 1e-9
     ranges = np.c_[values, values]
+    unfinished = np.zeros(len(places), bool)
     if not known.all():
-        self_stress = _SelfStress.of(linkage, forces, hinged)
-        ranges[~known] = self_stress.ranges(~known, limits, solver)[~known]
-    return np.asarray(ranges / lever[:, None])
+        found, unfinished = _SelfStress.of(linkage, forces, hinged).ranges(~known, limits, solver)
+        ranges[~known] = found[~known]
+    ranges[unfinished] = limits[unfinished]
+    return ranges / lever[:, None], int(unfinished.sum())
 
 
 @dataclass(frozen=True)
@@ -95,25 +103,36 @@ class _SelfStress:
         values = (at_places * direction).sum(axis=1)
         return cls(stations, stress, multipliers, unchanged, sections, values)
 
-    def ranges(self, wanted: Bools, limits: Floats, solver: Solver) -> Floats:
+    def ranges(self, wanted: Bools, limits: Floats, solver: Solver) -> tuple[Floats, Bools]:
+        """Also returns which of the wanted sections the time limit left unfinished."""
         ranges = np.c_[self.values, self.values]
         size = np.abs(np.where(np.isfinite(limits), limits, 0.0)).max(axis=1)
         size = np.minimum(size, 1e3 * np.abs(self.values).max())
-        for section in np.flatnonzero(wanted).tolist():
-            for side, sign in enumerate((-1.0, 1.0)):
-                # A field found for another section has often reached this one's limit already.
-                if sign * (limits[section, side] - ranges[section, side]) <= 1e-10 * size[section]:
-                    ranges[section, side] = limits[section, side]
-                    continue
-                change = self._furthest(section, sign, solver)
-                if change is None:
-                    ranges[section, side] = sign * np.inf
-                    continue
-                reached = self.values + self.sections @ change
-                ranges = np.c_[np.minimum(ranges[:, 0], reached), np.maximum(ranges[:, 1], reached)]
+        unfinished = wanted.copy()
+        with suppress(OutOfTime):
+            for section in np.flatnonzero(wanted).tolist():
+                self._widen(ranges, section, limits[section], size[section], solver)
+                unfinished[section] = False
         ranges = np.clip(ranges, limits[:, :1], limits[:, 1:])
         narrow = ranges[:, 1] - ranges[:, 0] <= RESOLUTION * size
-        return np.where(narrow[:, None], self.values[:, None], ranges)
+        return np.where(narrow[:, None], self.values[:, None], ranges), unfinished
+
+    def _widen(
+        self, ranges: Floats, section: int, limits: Floats, size: float, solver: Solver
+    ) -> None:
+        """Widen the ranges, in place, by the fields that move one section furthest each way."""
+        for side, sign in enumerate((-1.0, 1.0)):
+            # A field found for another section has often reached this one's limit already.
+            if sign * (limits[side] - ranges[section, side]) <= 1e-10 * size:
+                ranges[section, side] = limits[side]
+                continue
+            change = self._furthest(section, sign, solver)
+            if change is None:
+                ranges[section, side] = sign * np.inf
+                continue
+            reached = self.values + self.sections @ change
+            ranges[:, 0] = np.minimum(ranges[:, 0], reached)
+            ranges[:, 1] = np.maximum(ranges[:, 1], reached)
 
     def _furthest(self, section: int, sign: float, solver: Solver) -> Floats | None:
         """The self-stress that moves a section furthest in one sense; None if without limit."""
@@ -135,7 +154,8 @@ class _SelfStress:
             if found.outcome is Outcome.NO_OPTIMUM:
                 return None
             if found.outcome is not Outcome.OPTIMAL:
-                raise LalpError("the ranges of the moments were not found; allow more time")
+                require_time(solver)
+                raise LalpError("the solver failed to find the ranges of the moments; use solve")
             total = replace(found, stress=self.stress + found.stress, multipliers=self.multipliers)
             hinges = yielding(stations, rows, total)
             wasteful = hinges.take(hinges.waste > 1e-9 * hinges.resisted)

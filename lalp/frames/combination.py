@@ -7,6 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from lalp.arrays import Floats, largest
+from lalp.clock import on_one_clock
 from lalp.criteria.sections import Interaction
 from lalp.errors import LalpError, ModelError, suggestion
 from lalp.frames.analysis import solve
@@ -14,18 +15,21 @@ from lalp.frames.association import associated_ranges
 from lalp.frames.check.judge import judge_case
 from lalp.frames.check.kinematic import KinematicCheck, check_mechanism
 from lalp.frames.check.loads import WrittenLoads
+from lalp.frames.deadline import OutOfTime, bounds_in_hand, in_time, require_time
 from lalp.frames.elementary import elementary_motions
 from lalp.frames.fields import Proof
 from lalp.frames.hinges import size_of
 from lalp.frames.linkage import Linkage
 from lalp.frames.mechanisms import CriticalSection, IndependentMechanism, Mechanisms
 from lalp.frames.model import Frame
+from lalp.frames.result import FrameResult
 from lalp.optimize import Outcome, Programme, Solver, solve_kinematic
 from lalp.verdict import TOLERANCE
 
 MAX_PIECES = 600
 
 
+@on_one_clock()
 def analyse(model: Frame, combination: str | None) -> Mechanisms:
     if combination is not None and combination not in model.combinations:
         hint = suggestion(combination, model.combinations)
@@ -33,9 +37,20 @@ def analyse(model: Frame, combination: str | None) -> Mechanisms:
     _refuse_if_large(len(model.members))
     result = solve(model)
     result = result if combination is None else result.combinations[combination]
-    case, warnings = result._case, result.warnings
     if not result.status.has_bounds:
-        return Mechanisms(result=result, status=result.status, warnings=warnings)
+        return Mechanisms(result=result, status=result.status, warnings=result.warnings)
+    solver = Solver.chosen(model.analysis.solver or "highs", model.analysis.time_limit)
+    try:
+        return _combine(model, result, solver)
+    except OutOfTime:
+        raise LalpError(
+            "the time limit was reached before the mechanisms were listed and combined; allow more"
+            f" time{bounds_in_hand(result)}"
+        ) from None
+
+
+def _combine(model: Frame, result: FrameResult, solver: Solver) -> Mechanisms:
+    case, warnings = result._case, result.warnings
     if bending_only := any(isinstance(domain, Interaction) for domain in case.structure.domains):
         simpler = solve(model.with_analysis(interaction=False))
         case = simpler.combinations.get(result.combination or "", simpler)._case
@@ -43,6 +58,7 @@ def analyse(model: Frame, combination: str | None) -> Mechanisms:
             "The method of mechanisms ignores N-M interaction. Its factors and moments are for a"
             " frame without it, and are not bounds for this one.",
         )
+    require_time(solver)
     if not (case.static and case.kinematic and case.proof.forces and case.proof.mechanism):
         raise ModelError(
             "sections: the method of mechanisms does not apply, since without N-M interaction this"
@@ -52,17 +68,17 @@ def analyse(model: Frame, combination: str | None) -> Mechanisms:
 
     collapse = case.proof.mechanism.jumps.take(case.kinematic.significant)
     linkage = Linkage(case.structure, case.loading, collapse)
-    kinds, motions = zip(*elementary_motions(linkage), strict=True)
-    basis = np.array([_oriented(linkage, case.loads, motion) for motion in motions])
-    fields = [linkage.mechanism(motion) for motion in basis]
-    checks = [check_mechanism(case.loads, one) for one in fields]
+    kinds, motions = zip(*elementary_motions(linkage, solver), strict=True)
+    basis = np.array([_oriented(linkage, case.loads, one) for one in in_time(motions, solver)])
+    fields = [linkage.mechanism(motion) for motion in in_time(basis, solver)]
+    checks = [check_mechanism(case.loads, one) for one in in_time(fields, solver)]
     rotations = _cleaned(basis @ linkage.deformations.T)
 
-    solver = Solver.chosen(model.analysis.solver or "highs", model.analysis.time_limit)
     virtual_work = _virtual_work(linkage, rotations, np.array([_power(check) for check in checks]))
     solution = solve_kinematic(virtual_work, solver)
     if solution.outcome is not Outcome.OPTIMAL:
-        raise LalpError("the best combination was not found; use solve, or allow more time")
+        require_time(solver)
+        raise LalpError("the solver failed to find the best combination; use solve")
     weights = solution.velocity / size_of(
         case.structure, linkage.mechanism(solution.velocity @ basis)
     )
@@ -73,7 +89,15 @@ def analyse(model: Frame, combination: str | None) -> Mechanisms:
     proved = result if bending_only else verdict
 
     combined = _cleaned((weights @ rotations)[None], 1e-9)[0]
-    ranges = associated_ranges(linkage, virtual_work, combined, case.proof.forces, solver)
+    ranges, unfinished = associated_ranges(
+        linkage, virtual_work, combined, case.proof.forces, solver
+    )
+    if unfinished:
+        warnings += (
+            f"The time limit was reached with the moments at {unfinished} of the sections still to"
+            " find. Each is given its whole strength as its range, though collapse may narrow or"
+            " determine it.",
+        )
     in_units = np.array([case.structure.span if p.port is None else 1.0 for p in linkage.places])
     return Mechanisms(
         result=result,
@@ -93,6 +117,7 @@ def analyse(model: Frame, combination: str | None) -> Mechanisms:
             )
         ),
         _fields=(*fields, best),
+        _unfinished=unfinished,
     )
 
 

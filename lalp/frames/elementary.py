@@ -3,27 +3,29 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.linalg import null_space
+from scipy.linalg import svd
 
 from lalp.arrays import Floats, largest, quarter_turn
+from lalp.frames.deadline import decomposed, in_time
 from lalp.frames.linkage import Linkage, Port
+from lalp.optimize import Solver
 
 RANK_TOLERANCE = 1e-9
 
 
-def elementary_motions(linkage: Linkage) -> list[tuple[str, Floats]]:
+def elementary_motions(linkage: Linkage, solver: Solver) -> list[tuple[str, Floats]]:
     """A basis of the linkage's motions, less those that hinge nowhere, each with its kind."""
-    found = [*_beams(linkage), *_of_whole_runs(linkage), *_joints(linkage)]
+    found = [*_beams(linkage), *_of_whole_runs(linkage, solver), *_joints(linkage)]
     motions = np.array([motion for _, motion in found]).reshape(-1, linkage.size)
     scale = np.abs(np.c_[motions, motions @ linkage.slopes.T]).max(axis=1, keepdims=True)
-    return [found[row] for row in _independent(motions @ linkage.deformations.T / scale)]
+    return [found[row] for row in _independent(motions @ linkage.deformations.T / scale, solver)]
 
 
-def _independent(rows: Floats) -> list[int]:
+def _independent(rows: Floats, solver: Solver) -> list[int]:
     """The rows that add to the span of those before them."""
     chosen: list[int] = []
     basis = np.zeros((min(rows.shape), rows.shape[1]))
-    for index, row in enumerate(rows):
+    for index, row in in_time(enumerate(rows), solver):
         for _ in range(2):
             row = row - (basis[: len(chosen)] @ row) @ basis[: len(chosen)]
         if (norm := np.linalg.norm(row)) > RANK_TOLERANCE and len(chosen) < len(basis):
@@ -71,7 +73,7 @@ def _run_from(linkage: Linkage, port: Port) -> Iterator[int]:
         port = next(other for other in linkage.ports[far.vertex] if other is not far)
 
 
-def _of_whole_runs(linkage: Linkage) -> Iterator[tuple[str, Floats]]:
+def _of_whole_runs(linkage: Linkage, solver: Solver) -> Iterator[tuple[str, Floats]]:
     """Motions in which straight runs stay straight and no joint turns.
 
     Pure sways come first, a storey at a time; then what tilts beams; then what stretches bars.
@@ -85,7 +87,7 @@ def _of_whole_runs(linkage: Linkage) -> Iterator[tuple[str, Floats]]:
     identity = np.eye(linkage.size)
     unused = [2 * v + axis for v in range(count) if not linkage.ports.get(v) for axis in (0, 1)]
     moving = np.delete(identity, np.r_[unused, 2 * count : 3 * count].astype(int), axis=1)
-    space = _within(moving, np.vstack([linkage.constraints, kinks]))
+    space = _within(moving, np.vstack([linkage.constraints, kinks]), solver)
 
     steep = np.abs(linkage.axis[:, 1]) > np.abs(linkage.axis[:, 0])
     height = [min(linkage.points[port.vertex][1] for port in link) for link in linkage.links]
@@ -96,11 +98,12 @@ def _of_whole_runs(linkage: Linkage) -> Iterator[tuple[str, Floats]]:
         (stretching[:0], stretching),
     ]
     for still, measures in stages:
-        group = _within(space, still)
-        masters = measures[_independent(_unit_rows(measures) @ group)]
-        for motion in (group @ np.linalg.pinv(masters @ group)).T:
+        group = _within(space, still, solver)
+        masters = measures[_independent(_unit_rows(measures) @ group, solver)]
+        motions = group @ decomposed(np.linalg.pinv, masters @ group, solver)
+        for motion in in_time(motions.T, solver):
             yield "axial" if measures is stretching else _kind(linkage, steep, motion), motion
-        space = _within(space, masters)
+        space = _within(space, masters, solver)
 
 
 def _unit_rows(rows: Floats) -> Floats:
@@ -108,12 +111,14 @@ def _unit_rows(rows: Floats) -> Floats:
     return np.asarray(rows / np.where(norms > 0, norms, 1.0))
 
 
-def _within(space: Floats, conditions: Floats) -> Floats:
+def _within(space: Floats, conditions: Floats, solver: Solver) -> Floats:
     """The part of a space (orthonormal columns) on which the conditions vanish."""
     reduced = _unit_rows(conditions) @ space
     if largest(reduced) < RANK_TOLERANCE:
         return space
-    return np.asarray(space @ null_space(reduced, RANK_TOLERANCE / np.linalg.norm(reduced, 2)))
+    _, sizes, directions = decomposed(svd, reduced, solver)
+    rank = np.count_nonzero(sizes > RANK_TOLERANCE)
+    return np.asarray(space @ directions[rank:].T)
 
 
 def _kind(linkage: Linkage, steep: np.ndarray, motion: Floats) -> str:

@@ -226,16 +226,21 @@ class Linkage:
             row *= 1 - 2 * place.port.end
         return rows
 
+    @cached_property
+    def _followers(self) -> dict[int, list[Port]]:
+        """The vertices that turn with one of their links, each with its rigid ports."""
+        following = filter(self.follows_a_link, self.ports)
+        return {vertex: ports for vertex in following if (ports := self.rigid_ports(vertex))}
+
     def mechanism(self, motion: Floats) -> Mechanism:
         """The motion as a field that the check can read, with each hinge in the weaker member."""
         count, span = len(self.points), self.structure.span
         slope, turn = self.slopes @ motion, motion[2 * count : 3 * count].copy()
-        for vertex in self.ports:
-            if self.follows_a_link(vertex) and (ports := self.rigid_ports(vertex)):
-                turn[vertex] = min(
-                    (slope[port.link] for port in ports),
-                    key=lambda turned: sum(_resisted(p, slope[p.link] - turned) for p in ports),
-                )
+        for vertex, ports in self._followers.items():
+            turn[vertex] = min(
+                (slope[port.link] for port in ports),
+                key=lambda turned: sum(_resisted(p, slope[p.link] - turned) for p in ports),
+            )
         noise = 1e-13 * np.abs(np.r_[motion, slope]).max()
         rows = []
         for port in (port for link in self.links for port in link):

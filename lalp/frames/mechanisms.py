@@ -49,6 +49,7 @@ class Mechanisms(Shown):
     sections: tuple[CriticalSection, ...] = ()
     independent: tuple[IndependentMechanism, ...] = ()
     _fields: tuple[Mechanism, ...] = field(default=())  # the independent ones, then the best
+    _unfinished: int = 0  # sections whose ranges the time limit left at their whole strength
 
     @property
     def model(self) -> Frame:
