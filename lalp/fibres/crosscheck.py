@@ -4,11 +4,13 @@ By the association theorem, every field that carries the collapse load is at yie
 of every optimal mechanism. That holds in partial collapse, and when mechanisms tie.
 """
 
+import time
 from dataclasses import replace
 
 import numpy as np
 
 from lalp.arrays import largest, ratio
+from lalp.clock import deadline_for, on_one_clock
 from lalp.errors import LalpError
 from lalp.fibres.agreement import Crosscheck, HingeCheck, MomentCheck
 from lalp.fibres.analysis import history, limit_of
@@ -18,8 +20,10 @@ from lalp.fibres.result import FrameHistory
 from lalp.frames.check.judge import power_balance
 from lalp.frames.check.static import check_forces
 from lalp.frames.combination import analyse
+from lalp.frames.deadline import bounds_in_hand
 from lalp.frames.diagrams import Diagrams, M, N
 from lalp.frames.fields import Forces
+from lalp.frames.mechanisms import CriticalSection
 from lalp.frames.model import Frame
 from lalp.frames.result import FrameResult, Hinge
 from lalp.schema.types import FrozenDict
@@ -34,14 +38,24 @@ REFINEMENTS = 2
 MOST_ASSOCIATED = 60  # members; beyond it the ranges of the moments take too long
 
 
+@on_one_clock()
 def crosscheck(model: Frame) -> Crosscheck:
+    """Raises a LalpError if time runs out first: routes cut short neither agree nor disagree."""
     solved = limit_of(model)
     plain, notes = comparable(model)
+    if _is_out_of_time(model):
+        raise _undecided(solved, "the fibres were followed")
     for refinement in range(REFINEMENTS + 1):
-        found = compare(solved, history(plain, solved))
+        followed = history(plain, solved)
+        if followed.status is Ending.STOPPED and _is_out_of_time(model):
+            which = "finer fibres, which a first difference called for," if refinement else "fibres"
+            raise _undecided(solved, f"the {which} reached collapse")
+        found = compare(solved, followed)
         options = plain.history
         if found.agrees or found.difference is None or refinement == REFINEMENTS:
             break
+        if _is_out_of_time(model):
+            raise _undecided(solved, "the fibres were refined, as a first difference called for")
         # A great dead load magnifies the error of any discretisation.
         finer = {
             "segments": min(3 * options.segments, 1000),
@@ -57,13 +71,29 @@ def crosscheck(model: Frame) -> Crosscheck:
     return replace(found, model=model, notes=(*notes, *found.notes))
 
 
+def _is_out_of_time(model: Frame) -> bool:
+    return time.monotonic() >= deadline_for(model.analysis.time_limit)
+
+
+def _undecided(solved: FrameResult, step: str) -> LalpError:
+    return LalpError(
+        f"the time limit was reached before {step}, so the routes neither agree nor disagree;"
+        f" allow more time{bounds_in_hand(solved)}"
+    )
+
+
 def _second_order(model: Frame, combination: str | None) -> str:
     note = "P-delta is set aside, since the bounds are of first order."
+    unfinished = f"{note} The time limit was reached before its effect was found."
+    if _is_out_of_time(model):
+        return unfinished
     pushed = comparable(model, p_delta=True)[0]._with_table("history", {"combination": combination})
     try:
         found = history(pushed)
     except LalpError:
         return note
+    if found.status is Ending.STOPPED and _is_out_of_time(model):
+        return unfinished
     factor = found.collapse_factor
     return f"{note} With it: {found.status if factor is None else f'a factor of {factor:.5g}'}."
 
@@ -92,9 +122,12 @@ def compare(solved: FrameResult, followed: FrameHistory) -> Crosscheck:
             limit.hinges, on_jumps[rows].tolist(), use.tolist(), strict=True
         )
     )
-    moments = _moments(limit, static.diagrams)
-
     faults, notes = [], []
+    sections = _associated(limit)
+    moments = _moments(limit, sections, static.diagrams)
+    if sections is None and _can_associate(limit) and _is_out_of_time(limit.model):
+        notes.append("The time limit was reached, so moments are compared at the hinges alone.")
+
     if abs(found.difference) > AGREEMENT:
         if abs(external - resisted) > SAME_POWER * resisted:
             faults.append(f"The factors differ by {found.difference:.2%}.")
@@ -167,16 +200,30 @@ def _flow(followed: FrameHistory, hinge: Hinge) -> str:
     return "same sense" if rate @ [hinge.extension / span, hinge.rotation] > 0 else "opposite"
 
 
-def _moments(limit: FrameResult, diagrams: Diagrams) -> tuple[MomentCheck, ...]:
-    """At the critical sections where association can be worked out; else at the hinges."""
-    structure, sections = limit._case.structure, None
+def _can_associate(limit: FrameResult) -> bool:
+    structure = limit._case.structure
     curved = any(domain is not domain.limits for domain in structure.domains)
-    if not curved and len(structure.length) <= MOST_ASSOCIATED:
-        try:
-            found = analyse(limit.model, limit.combination)
-            sections = [section for section in found.sections if not section.axial]
-        except LalpError:
-            sections = None
+    return not curved and len(structure.length) <= MOST_ASSOCIATED
+
+
+def _associated(limit: FrameResult) -> list[CriticalSection] | None:
+    """The critical sections in bending, if association gives the ranges of all their moments."""
+    if not _can_associate(limit):
+        return None
+    try:
+        found = analyse(limit.model, limit.combination)
+    except LalpError:
+        return None
+    if found._unfinished or not found.status.has_bounds:
+        return None
+    return [section for section in found.sections if not section.axial]
+
+
+def _moments(
+    limit: FrameResult, sections: list[CriticalSection] | None, diagrams: Diagrams
+) -> tuple[MomentCheck, ...]:
+    """At the critical sections, if there are any; else at the hinges."""
+    structure = limit._case.structure
     if sections is None:
         assert limit._case.proof.mechanism and limit._case.kinematic
         jumps = limit._case.proof.mechanism.jumps.take(limit._case.kinematic.plastic)

@@ -1,11 +1,11 @@
 """The legs of a history, in order: the dead load, and then the path or the time steps."""
 
-import time
 from dataclasses import dataclass
 
 import numpy as np
 
 from lalp.arrays import Floats, largest
+from lalp.clock import deadline_for
 from lalp.fibres.dynamic import Newmark
 from lalp.fibres.leg import Control, Leg
 from lalp.fibres.mesh import Mesh
@@ -61,7 +61,7 @@ def _follow_path(record: Record, scales: Scales, options: History, row: Floats |
 
 def run(model: Frame, mesh: Mesh) -> Run:
     options = model.history
-    deadline = time.monotonic() + (model.analysis.time_limit or np.inf)
+    deadline = deadline_for(model.analysis.time_limit)
     record = Record(System(mesh, p_delta=options.p_delta), deadline)
     scales, row = Scales(record.system), None
     newmark = Newmark(model, record) if options.in_time else None
