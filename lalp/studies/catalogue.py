@@ -1,16 +1,19 @@
 """Choose the lightest profiles that carry the loads, by a local search of the catalogue."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from lalp.errors import listing
 from lalp.frames.analysis import solve, stands_without_live_load
+from lalp.frames.deadline import OutOfTime, require_time
 from lalp.frames.model import Frame
 from lalp.frames.profiles import catalogue
 from lalp.frames.result import FrameResult
 from lalp.frames.shapes import Profile
 from lalp.frames.structure import Structure
+from lalp.optimize import Solver
 from lalp.results import Status
 from lalp.schema import Fault
 
@@ -48,8 +51,10 @@ def with_sections(model: Frame, sections: Mapping[str, Any]) -> Frame:
 class Catalogue:
     """Profiles in order of area. Every choice is judged with N-M interaction and its own weight."""
 
-    def __init__(self, model: Frame, groups: list[Group]) -> None:
+    def __init__(self, model: Frame, groups: list[Group], solver: Solver) -> None:
         self.model, self.groups = model, groups
+        self.solver = solver  # for its clock
+        self.is_finished = False  # whether the search ended before the time limit
         self.material = model.design.material or next(iter(model.materials), "")
         if not model.design.material and len(model.materials) != 1:
             raise Fault("this is missing; name the profiles' material", "material")
@@ -130,7 +135,10 @@ class Catalogue:
 
     def _passes(self, picks: tuple[int, ...]) -> bool:
         if picks not in self._passed:
-            self._passed[picks] = carries(self._result(picks), self.model.design.target)
+            passed = carries(self._result(picks), self.model.design.target)
+            if not passed:
+                require_time(self.solver)  # an analysis that was cut short shows no weakness
+            self._passed[picks] = passed
         return self._passed[picks]
 
     def _stronger(self, picks: tuple[int, ...]) -> tuple[int, ...] | None:
@@ -157,7 +165,17 @@ class Catalogue:
         best = max(self._neighbours(picks, 1), key=worth, default=None)
         return best if best and worth(best) > 0 else None
 
-    def lightest(self) -> tuple[list[Group], FrameResult]:
+    def lightest(self) -> tuple[list[Group], FrameResult, bool]:
+        """The best choice by the time limit, its analysis, and whether it is shown to pass."""
+        choices = self._search()
+        picks = next(choices)
+        with suppress(OutOfTime):
+            for better in choices:
+                picks = better
+            self.is_finished = True
+        return self._picked(picks), self._result(picks), self._passed.get(picks, False)
+
+    def _search(self) -> Iterator[tuple[int, ...]]:
         """From the least that has each moment: up until it passes, then down while it does."""
         picks = tuple(
             next(
@@ -166,8 +184,10 @@ class Catalogue:
             )
             for choices in self.choices
         )
+        yield picks
         while not self._passes(picks) and (stronger := self._stronger(picks)):
             picks = stronger
+            yield picks
         while self._passes(picks):
             down = self._neighbours(picks, -1)
             swaps = (
@@ -179,4 +199,4 @@ class Catalogue:
             if not (better := next(filter(self._passes, sorted(lighter, key=self._volume)), None)):
                 break
             picks = better
-        return self._picked(picks), self._result(picks)
+            yield picks

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from lalp.clock import on_one_clock
 from lalp.errors import ModelError, listing
 from lalp.frames.analysis import solve
 from lalp.frames.model import Frame
@@ -19,6 +20,9 @@ from lalp.studies.least_weight import least_moments
 
 # On the moments, so that the lower bound reaches the target despite rounding.
 MARGINS = (1e-8, 1e-6)
+
+LIGHTER_MAY_DO = "The time limit ended the search. These profiles are enough, but lighter may be."
+NOT_SHOWN = "The time limit was reached before the design was shown to reach the target, or not to."
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -68,6 +72,7 @@ def _with_moments(model: Frame, moments: Mapping[str, float]) -> Frame:
     return with_sections(model, sections)
 
 
+@on_one_clock()
 def design(model: Frame) -> Design:
     options, structure = model.design, Structure.of(model)
     if model.analysis.method == "shakedown":
@@ -93,7 +98,9 @@ def design(model: Frame) -> Design:
             zip(names, (least * (1 + margin) + margin * least.max()).tolist(), strict=True)
         )
         result = solve(_with_moments(model, moments))
-        if carries(result, options.target):
+        is_carried = carries(result, options.target)
+        is_finished = is_carried or solver.time_left > 0
+        if is_carried or not is_finished:
             break
     groups = [Group(name, lengths[name], moments[name]) for name in names]
     warnings = [
@@ -101,14 +108,17 @@ def design(model: Frame) -> Design:
     ]
     if options.profiles:
         try:
-            catalogue = Catalogue(model, groups)
-            groups, result = catalogue.lightest()
+            catalogue = Catalogue(model, groups, solver)
+            groups, result, is_carried = catalogue.lightest()
         except Fault as fault:
             raise model_error(fault, "design") from None
+        is_finished = catalogue.is_finished
         warnings += catalogue.warnings()
     else:
         warnings += _about_moments(model, names)
-    if not (is_carried := carries(result, options.target)):
+    if not is_finished:
+        warnings.append(LIGHTER_MAY_DO if is_carried else NOT_SHOWN)
+    elif not is_carried:
         cause = (
             "the heaviest profiles are too weak"
             if options.profiles

@@ -14,7 +14,7 @@ from lalp.frames.loading import Loading
 from lalp.frames.model import Frame
 from lalp.frames.structure import Structure
 from lalp.optimize import Outcome, Programme, Solver, solve_static
-from lalp.optimize.programme import DEAD
+from lalp.optimize.programme import DEAD, STOPPED
 
 MOST_ROUNDS = 60
 EXCESS = 1e-9
@@ -62,8 +62,10 @@ def least_moments(model: Frame, names: list[str], factor: float, solver: Solver)
                 "design: no plastic moments are enough. The frame is a mechanism, or a joint, an"
                 " axial limit or another section gives way; lalp solve shows where"
             )
+        if found.outcome is Outcome.STOPPED:
+            raise LalpError("the time limit was reached before a design was found; allow more time")
         if found.outcome is not Outcome.OPTIMAL:
-            raise LalpError("the solver failed, or ran out of time, before it found a design")
+            raise LalpError(f"{STOPPED[found.outcome]} before it found a design")
         moments, settled = found.stress[-len(names) :].clip(min=0), True
         stresses = np.split(found.stress[: -len(names)], len(cases))
         for index, (case, stress) in enumerate(zip(cases, stresses, strict=True)):
