@@ -1,5 +1,6 @@
 """Bounds for a prism from fields that are homogeneous in each layer."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from lalp.criteria import Solid
 from lalp.errors import ModelError
 from lalp.optimize import Outcome, Solution, Solver
 from lalp.optimize.cones import ConeProgramme, Domain, Polygons, solve_cones
+from lalp.optimize.programme import STOPPED
 from lalp.prisms.check import (
     TOLERANCE,
     carried_stress,
@@ -20,6 +22,7 @@ from lalp.prisms.check import (
 from lalp.prisms.model import Prism
 from lalp.prisms.result import PrismResult
 from lalp.schema.saved import saved_array, saved_part
+from lalp.verdict import Evidence, Verdict, judge
 
 DEFAULT_GAP = 1e-6
 
@@ -29,7 +32,9 @@ def solve(model: Prism) -> PrismResult:
     given = model.layers[0]
     stress = _static(model, solver) if given.stress is None else _given_stress(model)
     rate = _kinematic(model, solver) if given.strain_rate is None else _given_strain_rate(model)
-    return _certify(model, stress, rate)
+    stopped = (STOPPED.get(x, "") for x in (stress, rate) if isinstance(x, Outcome))
+    fields = (None if isinstance(x, Outcome) else x for x in (stress, rate))
+    return _certify(model, *fields, stopped=next(filter(None, stopped), ""))
 
 
 def restore(model: Prism, saved_proof: Any) -> PrismResult:
@@ -82,22 +87,23 @@ def _solve(
     return solve_cones(ConeProgramme(equilibrium, loads, domains), solver, polygons=polygons), unit
 
 
-def _static(model: Prism, solver: Solver) -> Floats | None:
+def _static(model: Prism, solver: Solver) -> Floats | Outcome:
+    """The stresses, or why there are none."""
     solution, unit = _solve(model, np.eye(len(model.layers)), solver, inscribed=True)
     if solution.outcome is not Outcome.OPTIMAL:
-        return None
+        return solution.outcome
     axial = np.where(np.abs(solution.stress[::3]) > TOLERANCE, solution.stress[::3], 0.0)
     pairs = zip(_criteria(model), (axial * unit).tolist(), strict=True)
     inside = np.array([carried_stress(criterion, stress) for criterion, stress in pairs])
     return np.asarray(inside[:, None, None] * np.diag([1.0, 0, 0]) + 0.0)
 
 
-def _kinematic(model: Prism, solver: Solver) -> Floats | None:
+def _kinematic(model: Prism, solver: Solver) -> Floats | Outcome:
     """One strain rate across all the layers is dual to z stresses that cancel only in sum."""
     count = len(model.layers)
     solution, _ = _solve(model, np.ones((1, count)), solver, inscribed=False)
     if solution.outcome is not Outcome.OPTIMAL:
-        return None
+        return solution.outcome
     along, *through, across = solution.velocity / abs(solution.velocity[0])
     rates = zip(_criteria(model), through, strict=True)
     return np.array([np.diag(_relevant(c, np.array([along, rate, across]))) for c, rate in rates])
@@ -149,8 +155,22 @@ def _refuse(key: str, residuals: Any, remedies: dict[str, str]) -> None:
             raise ModelError(f"{place}: {remedies[name]} (out by {residual.value:.1e}, relatively)")
 
 
-def _certify(model: Prism, stress: Floats | None, rate: Floats | None) -> PrismResult:
+def _with_reason(verdict: Verdict, stopped: str, *, has_fields: bool) -> Verdict:
+    """Say why a field is missing. The status and the bounds stay those of the check."""
+    if not has_fields:
+        return judge(Evidence(stopped=stopped), DEFAULT_GAP, str)
+    if not verdict.status.has_bounds:
+        return verdict
+    missing = "lower" if verdict.lower is None else "upper"
+    return replace(verdict, message=f"No {missing} bound was found: {stopped}.")
+
+
+def _certify(
+    model: Prism, stress: Floats | None, rate: Floats | None, *, stopped: str = ""
+) -> PrismResult:
     verdict, powers = judge_prism(model, stress, rate, model.analysis.gap or DEFAULT_GAP)
+    if stopped:
+        verdict = _with_reason(verdict, stopped, has_fields=stress is not None or rate is not None)
     return PrismResult(
         model=model, **verdict.fields(), stresses=stress, strain_rates=rate, powers=powers
     )

@@ -7,6 +7,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import lalp
+from lalp.optimize import Outcome, Solution
+from lalp.prisms import analysis
+from tests.clocks import LIMIT, time_runs_out
 from tests.ground.bodies import soil
 
 STEEL, ROCK = {"criterion": "von-mises", "yield_stress": 100}, soil(5, 30)
@@ -105,3 +108,23 @@ def test_given_fields_are_evaluated():
 def test_a_wrong_field_is_told_which_condition_fails_and_where(fields, message):
     with pytest.raises(lalp.ModelError, match=re.escape(message)):
         lalp.solve(prism(STEEL, ROCK, **fields))
+
+
+def test_a_prism_with_no_time_says_so():
+    result = lalp.solve(prism(STEEL, ROCK), time_limit=1e-9)
+    assert result.status == "solver-failed"
+    assert result.message == "No bound is given: the time limit was reached."
+
+
+def test_a_prism_that_runs_out_of_memory_says_so(monkeypatch):
+    monkeypatch.setattr(analysis, "solve_cones", lambda *_, **__: Solution(Outcome.OUT_OF_MEMORY))
+    result = lalp.solve(prism(STEEL, ROCK))
+    assert result.message == "No bound is given: the solver ran out of memory."
+
+
+def test_a_prism_keeps_the_bound_that_it_found_in_time(monkeypatch):
+    time_runs_out(monkeypatch, analysis, "_static")
+    result = lalp.solve(prism(STEEL, ROCK), time_limit=LIMIT)
+    assert (result.status, result.upper) == ("gap-not-reached", None)
+    assert result.message == "No upper bound was found: the time limit was reached."
+    assert lalp.verify(result).passed
