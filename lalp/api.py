@@ -85,6 +85,7 @@ def solve(model: Model | Path, /, **options: Any) -> Result:
         return engine(model).solve(model)
 
 
+@on_one_clock()
 def mechanisms(
     model: Model | Path, /, *, combination: str | None = None, **options: Any
 ) -> "Mechanisms":
@@ -100,6 +101,7 @@ def history(model: "Frame", /, **options: Any) -> "FrameHistory": ...
 def history(model: "Rheology", /, **options: Any) -> "RheologyHistory": ...
 @overload
 def history(model: Model | Path, /, **options: Any) -> "FrameHistory | RheologyHistory": ...
+@on_one_clock()
 def history(model: Model | Path, /, **options: Any) -> "FrameHistory | RheologyHistory":
     """Follow a frame or a rheological network. Keywords override [history] and [analysis]."""
     model = _as_model(model, {})
@@ -114,6 +116,7 @@ def history(model: Model | Path, /, **options: Any) -> "FrameHistory | RheologyH
     return history(_as_frame(model, options, "history"))
 
 
+@on_one_clock()
 def crosscheck(model: Model | Path, /, **options: Any) -> "Crosscheck":
     """Solve a frame by the programmes and by fibres, and compare. Keywords as for `history`."""
     from lalp.fibres.crosscheck import crosscheck
@@ -121,6 +124,7 @@ def crosscheck(model: Model | Path, /, **options: Any) -> "Crosscheck":
     return crosscheck(_as_frame(model, options, "crosscheck"))
 
 
+@on_one_clock()
 def design(model: Model | Path, /, **options: Any) -> "Design":
     """A frame's plastic moments of least weight. Keywords override [design] and [analysis]."""
     from lalp.studies.design import design

@@ -96,6 +96,7 @@ def verify(
 
 
 @app.command()
+@on_one_clock()
 def mechanisms(
     path: opt.ModelFile,
     settings: opt.Settings = None,
@@ -117,6 +118,7 @@ def mechanisms(
 
 
 @app.command()
+@on_one_clock()
 def history(
     path: opt.ModelFile,
     settings: opt.Settings = None,
@@ -144,6 +146,7 @@ def history(
 
 
 @app.command()
+@on_one_clock()
 def crosscheck(
     path: opt.ModelFile,
     settings: opt.Settings = None,

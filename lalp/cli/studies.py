@@ -12,6 +12,7 @@ from lalp.cli import options as opt
 from lalp.cli.app import app
 from lalp.cli.output import Outputs, showing_progress
 from lalp.cli.signals import exiting_in_order
+from lalp.clock import on_one_clock
 from lalp.errors import LalpError, ModelError
 
 INTERRUPTED = 130
@@ -149,6 +150,7 @@ def find(
 
 
 @app.command()
+@on_one_clock()
 def design(
     path: opt.ModelFile,
     settings: opt.Settings = None,

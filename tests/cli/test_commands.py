@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 import lalp
-from lalp.cli import main
+from lalp.cli import main, options
+from tests.clocks import LIMIT, time_runs_out
 
 
 @pytest.fixture
@@ -98,3 +99,11 @@ def test_a_body_shows_its_progress_and_exports(run):
     assert Path("fields.vtu").exists()
     assert run("solve body.toml --gap 5% --quiet")[2] == ""
     assert run("solve portal.toml --vtk fields.vtu")[0] == 2
+
+
+@pytest.mark.parametrize("command", ["solve", "mechanisms", "history", "crosscheck", "design"])
+def test_reading_the_model_counts_against_the_time_limit(run, monkeypatch, command):
+    time_runs_out(monkeypatch, options, "load_model")
+    code, out, err = run(f"{command} portal.toml --time-limit {LIMIT}")
+    assert code != 0
+    assert "time limit was reached" in out + err
