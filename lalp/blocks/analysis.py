@@ -12,10 +12,11 @@ from lalp.blocks.result import BlocksResult
 from lalp.blocks.shapes import Shapes
 from lalp.errors import LalpError, ModelError, listing
 from lalp.ground.advice import about_body
+from lalp.ground.layout import Layout
 from lalp.ground.model import Body
 from lalp.ground.reading.plan import Plan
 from lalp.ground.reading.site import Site
-from lalp.ground.saved_repairs import checked_plan
+from lalp.ground.saved_repairs import checked_plan, drawing_from_json
 from lalp.optimize import Outcome, Solver
 from lalp.optimize.programme import LIVE
 from lalp.results import Status
@@ -41,7 +42,7 @@ def solve(model: Body) -> BlocksResult:
 
 
 def restore(model: Body, saved_proof: Any) -> BlocksResult:
-    assembly = _assembly(model)
+    assembly = _assembly(model, Layout.of(model, drawing=drawing_from_json(model, saved_proof)))
     motion = saved_array(saved_proof, "motion", len(assembly.centres), 3)
     names = [
         name
@@ -51,9 +52,9 @@ def restore(model: Body, saved_proof: Any) -> BlocksResult:
     return _certify(model, assembly, motion, names, saved_part(saved_proof, "stopped", str) or "")
 
 
-def _assembly(model: Body) -> Assembly:
+def _assembly(model: Body, layout: Layout | None = None) -> Assembly:
     try:
-        return Assembly.of(model, model.blocks)
+        return Assembly.of(model, model.blocks, layout)
     except Fault as fault:
         raise model_error(fault) from None
 

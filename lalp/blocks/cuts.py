@@ -56,8 +56,8 @@ class Assembly:
     crossings: Crossings
 
     @classmethod
-    def of(cls, model: Body, blocks: tuple[Block, ...]) -> "Assembly":
-        layout, rings = model._layout, []
+    def of(cls, model: Body, blocks: tuple[Block, ...], layout: Layout | None = None) -> "Assembly":
+        layout, rings = layout or model._layout, []
         sides, landmarks = sides_for(model._gap), landmarks_of(curves_of(model))
         for index, block in enumerate(blocks):
             with within("blocks", index, "polygon"):

@@ -11,6 +11,7 @@ from lalp.arrays import Floats
 from lalp.blocks.check import BlockCheck
 from lalp.blocks.cuts import Assembly
 from lalp.ground.model import Body
+from lalp.ground.saved_repairs import repairs_to_json
 from lalp.results import Point, Result, Velocity, as_json
 from lalp.schema.types import FrozenDict
 
@@ -101,4 +102,5 @@ class BlocksResult(Result):
             "motion": self._motion.tolist(),
             "optimized": list(self.optimized),
             "stopped": self._stopped,
+            "repairs": repairs_to_json(self._assembly.layout.drawing.repairs),
         }

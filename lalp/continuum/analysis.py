@@ -19,7 +19,7 @@ from lalp.ground.factor_advice import refuse_idle_factors
 from lalp.ground.layout import Layout
 from lalp.ground.model import Body
 from lalp.ground.reading.plan import Plan
-from lalp.ground.saved_repairs import checked_plan, plan_from_json
+from lalp.ground.saved_repairs import checked_plan, drawing_from_json
 from lalp.optimize import Solver
 from lalp.optimize.cores import CORES
 from lalp.schema.saved import saved_part
@@ -54,7 +54,8 @@ def solve(model: Body) -> BodyResult:
 
 
 def restore(model: Body, saved_proof: Any) -> BodyResult:
-    plan, advice = plan_from_json(model, saved_proof), tuple(about_body(model, model._layout))
+    plan = checked_plan(model, drawing_from_json(model, saved_proof).repairs)
+    advice = tuple(about_body(model, model._layout))
     if not (plans := _plans(plan)):
         return certify(plan, proof_from_json(plan, saved_proof), advice)
     proofs = saved_part(saved_proof, "sets", dict) or {}

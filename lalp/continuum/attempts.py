@@ -120,8 +120,9 @@ def _attempt(
         # A trial factor that is far out gives stresses beyond yield, or no mechanism at all.
         spared = solution.multipliers[LIVE]
         is_useless = programme.softens and (spared < 0 if is_lower else spared > 0.99)
-        if is_lower and programme.softens and amount and spared < HOPELESS:
-            continue  # it may be the narrowing that cannot be met
+        is_safe_enough = is_useless and found.field.error <= good_enough
+        if is_lower and is_useless and amount and (spared < HOPELESS or is_safe_enough):
+            continue  # it may be only the narrowing that cannot be met
         if goal is Goal.DEAD_LOAD or is_useless or found.field.error <= good_enough:
             break
         if found.projected().error <= good_enough:

@@ -12,6 +12,7 @@ from lalp.ground.mesh import Mesh
 LEAST_ANGLE = 20.0
 MOST_ADDED_VERTICES = 150  # to widen angles: a thin seam could take any number
 ADDED_PER_DOUBLING = 20
+MOST_HALVINGS = 30
 FIRST_ELEMENTS = 40
 WIDEST_FAN_ANGLE = np.radians(30)
 REENTRANT, CREST = np.radians([200, 165])
@@ -37,7 +38,8 @@ def first_mesh(layout: Layout) -> tuple[Mesh, Ints]:
         longest = _longest_edges(mesh, mesh.length[_edges(mesh)])
         mesh = _bisected(mesh, longest[large], np.zeros(len(mesh), dtype=bool))
     singular = _singular_vertices(Conditions(layout, mesh))
-    for _ in range(6):
+    # Beside a very short edge, halving the far side does little to an angle at first.
+    for _ in range(MOST_HALVINGS):
         wide = fan_angles(mesh, singular) > 1.01 * WIDEST_FAN_ANGLE
         if not wide.any():
             break

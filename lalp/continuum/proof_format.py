@@ -23,11 +23,12 @@ def proof_to_json(proof: Proof) -> dict[str, Any]:
         if field is None:
             return None
         values = {key: as_json(value) for key, value in vars(field).items() if key != "on"}
+        has_pore = field.on.has_own_pore and field.on.plan.has_pore_water
         return {
             "points": as_json(field.on.mesh.points),
             "triangles": as_json(field.on.mesh.triangles),
             "reduction": field.on.reduction,
-            "pore": as_json(field.on.pore) if field.on.plan.has_pore_water else None,
+            "pore": as_json(field.on.pore) if has_pore else None,
             **values,
         }
 

@@ -10,7 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from lalp.continuum.attempts import HOPELESS, Attempt, Field, attempt_lower, attempt_upper
+from lalp.continuum.attempts import (
+    GOOD_ENOUGH,
+    HOPELESS,
+    Attempt,
+    Field,
+    attempt_lower,
+    attempt_upper,
+)
 from lalp.continuum.check.static import is_within_strength
 from lalp.continuum.fields import Round, Stresses
 from lalp.continuum.indicators import Indicators, gap_shares
@@ -112,11 +119,20 @@ class StrengthSearch(Search):
                 (first, second), closings = self._closing_trials(), closings + 1
             if (not first and not second) or self.solver.time_left <= 0:
                 break
+        if self.above >= MOST_FACTOR > self.below and not self.history:
+            self._try_without_strength(lower)
         self._rescale()
         # A trial that was a little too high is no failure of the solver.
         is_near = below and below.solution.multipliers[LIVE] < 0 and self.below > self.above / 2
         passed = bool(is_near or (below and below.field.error <= TOLERANCE))
         return self._indicators(lower, below, above), passed
+
+    def _try_without_strength(self, lower: LowerBound) -> None:
+        """With no mechanism at any factor, the body may stand with no strength at all."""
+        weakest = lower.reduced(MOST_FACTOR, 0 * lower.on.size)
+        found = attempt_lower(weakest, self._solver_now(), self.gap)
+        if found and found.goal is Goal.COLLAPSE and found.field.error <= GOOD_ENOUGH:
+            self._keep_static(found.field, found.projected)
 
     def _newton(self, trial: float, found: Attempt[Static] | Attempt[Kinematic]) -> float:
         """The next estimate, from the share of the shear strength that the trial could spare."""

@@ -18,6 +18,8 @@ from lalp.verdict import EXACT, Carried, Evidence, Moved, Residual, Residuals, V
 
 LEAST_FACTOR, MOST_FACTOR = 0.02, 1e6  # on strength: the ends of the search
 TOLERANCE = 1e-4  # a field with a greater residual is refused; one with a lesser pays for it
+UNPAID_TOLERANCE = 1e-6  # for the field of a factor with no limit, which no allowance can lower
+SMALLEST_FACTOR = 1e-150  # under a lesser one, the loads would underflow to nothing
 SLENDERNESS = 10  # of a strut that spreads: its length over its width
 SENSITIVITY = 100  # of a factor to an error, where no mechanism can measure that
 
@@ -84,7 +86,10 @@ def judge_fields(
 
     carried = _carried(static, kinematic) if static else None
     moved = kinematic.check.moved if kinematic else None
-    ray = unlimited.check.residuals if unlimited and unlimited.field.factor > 0 else None
+    ray = None
+    if unlimited and unlimited.field.factor > SMALLEST_FACTOR:
+        found = unlimited.check.residuals.items()
+        ray = {name: replace(residual, tolerance=UNPAID_TOLERANCE) for name, residual in found}
     evidence = Evidence(carried, moved, ray, stopped=stopped, tolerance=TOLERANCE)
     if not any(part.field.on.plan.on_strength for part in (static, kinematic) if part):
         return judge(evidence, gap, explain)
@@ -119,7 +124,7 @@ def _carried(static: Static, kinematic: Kinematic | None) -> Carried:
     field, errors = static.field, static.check
     on_strength = field.on.plan.on_strength
     factor = field.on.reduction if on_strength else field.factor
-    allowance, slack = _for_no_tension(static) * abs(factor), 0.0
+    allowance, slack = (_for_no_tension(static) + _for_no_cohesion(static)) * abs(factor), 0.0
     if kinematic and not on_strength:
         moving = kinematic.check
         slack = (
@@ -132,13 +137,26 @@ def _carried(static: Static, kinematic: Kinematic | None) -> Carried:
         force_at_unit_factor = dead / factor if on_strength else live
         by_stray_forces = errors.stray_force / force_at_unit_factor if force_at_unit_factor else 0.0
         allowance += SENSITIVITY * (static.error * abs(factor) + by_stray_forces)
-    return Carried(factor - max(allowance, abs(field.margin)), errors.residuals, float(slack))
+    return Carried(
+        float(factor - max(allowance, abs(field.margin))), errors.residuals, float(slack)
+    )
 
 
 def _for_no_tension(static: Static) -> float:
     """With no tensile strength, a trace of it lets a strut spread: by the root of that trace."""
     has_no_tension = any(m.tensile_strength == 0 for m in static.field.on.plan.materials)
     return SLENDERNESS * math.sqrt(static.error) if has_no_tension and not static.is_exact else 0.0
+
+
+def _for_no_cohesion(static: Static) -> float:
+    """A trace of cohesion holds up the skin of a cohesionless slope, and so counts by its root.
+
+    Under a factor on gravity it may hold up any weight at all.
+    """
+    trace, kind = static.check.false_cohesion, static.field.on.plan.model.analysis.factor
+    if kind == "load" or trace <= EXACT:
+        return 0.0
+    return 1.0 if kind == "gravity" and trace > UNPAID_TOLERANCE else 10 * math.sqrt(trace)
 
 
 def _what_moves(kinematic: Kinematic) -> str:

@@ -25,8 +25,8 @@ from lalp.ground.drawing import GUIDE, Drawing, Key
 from lalp.ground.guides import guides_of, needs_struts
 from lalp.ground.model import Body
 from lalp.ground.noding import EXACT, shortest_step
-from lalp.ground.reading.repairs import DEFAULT_TOLERANCE, audited
-from lalp.ground.reading.traces import Traces
+from lalp.ground.reading.repairs import DEFAULT_TOLERANCE, STEEP, audited
+from lalp.ground.reading.traces import WATER, Traces
 from lalp.recent import Recent
 from lalp.schema import Fault, within
 
@@ -54,9 +54,9 @@ def drawing_of(model: Body) -> Drawing:
     return _DRAWINGS.get(key, lambda: _guided(model, _repaired(model, loads_slide=False)))
 
 
-def repairs_of_format_1(model: Body) -> Traces:
+def drawing_of_format_1(model: Body) -> Drawing:
     """Results of that format did not save their repairs, and let loads slide to any near corner."""
-    return _repaired(model, loads_slide=True).repairs
+    return _repaired(model, loads_slide=True)
 
 
 def curves_of(model: Body) -> list[Curve]:
@@ -75,16 +75,36 @@ def _repaired(model: Body, *, loads_slide: bool) -> Drawing:
 
     def with_rings(empty: Drawing) -> Drawing:
         drawing = empty.with_chains(rings)
-        return _audited(drawing, rings, _paths_by_item(drawing), allowed)
+        return _audited(model, drawing, rings, _paths_by_item(drawing))
 
     def with_lines(outlines: Drawing) -> Drawing:
         drawing = _with_lines(model, outlines, lines, loads_slide=loads_slide)
         solved = _paths_by_item(drawing) | _anchors_as_drawn(model, drawing)
-        return _audited(drawing, [*rings, *lines], solved, allowed)
+        drawing = _audited(model, drawing, [*rings, *lines], solved)
+        _refuse_lines_led_inside(drawing)
+        return drawing
 
     tolerance = min(allowed, shortest_step([chain for _, chain in rings]) / 4)
     empty = Drawing(origin, extent, tolerance, np.zeros((0, 2)), [], [])
-    return _as_coarsely_as_possible(with_lines, _as_coarsely_as_possible(with_rings, empty))
+    outlines = _as_coarsely_as_possible(with_rings, empty)
+    drawing = _as_coarsely_as_possible(with_lines, replace(outlines, tolerance=tolerance))
+    return _with_upright_steps(model, drawing, allowed)
+
+
+def _with_upright_steps(model: Body, drawing: Drawing, tolerance: float) -> Drawing:
+    """A step in a water table is often typed a hair wide, which only a sliver could follow."""
+    if not model.water:
+        return drawing
+    written = np.array(model.water.table) - drawing.origin
+    run, rise = np.abs(np.diff(written, axis=0)).T
+    table, last = written.copy(), -2
+    for step in np.flatnonzero((run > 0) & (run <= tolerance) & (rise >= STEEP * run)).tolist():
+        if step > last + 1:
+            # At a wall, if one end is at one; or else midway, which keeps the water's area.
+            ends, last = written[step : step + 2, 0], step
+            is_drawn = np.abs(drawing.points[:, :1] - ends).min(axis=0) <= EXACT * drawing.extent
+            table[step : step + 2, 0] = ends[is_drawn][0] if is_drawn.any() else ends.mean()
+    return drawing if last < 0 else replace(drawing, repairs=drawing.repairs | {WATER: [table]})
 
 
 def _as_coarsely_as_possible(draw: Callable[[Drawing], Drawing], drawing: Drawing) -> Drawing:
@@ -96,7 +116,7 @@ def _as_coarsely_as_possible(draw: Callable[[Drawing], Drawing], drawing: Drawin
     return draw(drawing)
 
 
-def _audited(drawing: Drawing, chains: Chains, solved: Traces, allowed: float) -> Drawing:
+def _audited(model: Body, drawing: Drawing, chains: Chains, solved: Traces) -> Drawing:
     """The drawing with its repairs noted. A Fault is raised if one is too large."""
     written: Traces = {}
     for key, chain in chains:
@@ -106,7 +126,7 @@ def _audited(drawing: Drawing, chains: Chains, solved: Traces, allowed: float) -
         for key, parts in solved.items()
         if not all(map(_is_same_line, written[key], parts, [EXACT * drawing.extent] * len(parts)))
     }
-    audited(written, repairs, allowed)
+    audited(model, drawing.origin, written, repairs)
     return replace(drawing, repairs=repairs)
 
 
@@ -153,6 +173,16 @@ def _with_lines(model: Body, outlines: Drawing, lines: Chains, *, loads_slide: b
         drawing = drawing.with_points(end[None], "beams", drawing.tolerance, drawing.tolerance)
     _refuse_bent_bars(drawing)
     return replace(drawing, unguided=len(drawing.points))
+
+
+def _refuse_lines_led_inside(drawing: Drawing) -> None:
+    """A thin layer at the surface must not draw a load or a support down to its underside."""
+    for name in ("supports", "loads"):
+        for index, path in drawing.paths_of(name):
+            if (name, index) in drawing.repairs and not drawing.sides[1][drawing.steps(path)].any(
+                1
+            ).all():
+                raise Fault("this is not on the boundary; follow the outline", name, index)
 
 
 def _refuse_bent_bars(drawing: Drawing) -> None:

@@ -123,7 +123,11 @@ class Drawing:
         rings: dict[int, list[Floats]] = {}
         for index, path in self.paths_of(name):
             rings.setdefault(index, []).append(self.points[path])
-        return [shapely.Polygon(shell, holes) for shell, *holes in rings.values()]
+        shapes = [shapely.Polygon(shell, holes) for shell, *holes in rings.values()]
+        if name != "regions":
+            return shapes
+        # A repair may have closed up a sliver along the ground.
+        return list(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
 
     def locate(self, name: str, points: Floats) -> Ints:
         """The region, or the block, that holds each point; -1 if none does."""

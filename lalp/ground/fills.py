@@ -14,6 +14,7 @@ from lalp.ground.guides import table_of
 from lalp.ground.materials import GroundMaterial
 from lalp.ground.mesh import Mesh
 from lalp.ground.model import Body
+from lalp.ground.noding import EXACT
 from lalp.schema import Fault
 
 
@@ -159,7 +160,7 @@ class Fills:
         """The segments under the water table that face a hole which is left dry."""
         is_wet = self._flooding.any(axis=1)
         if self.model.water and not self.model.water.fills_holes and is_wet.any():
-            return np.asarray(is_wet & _in_pockets(self.drawing))
+            return np.asarray(is_wet & _in_pockets(self.drawing, self.is_exposed))
         return np.zeros(len(self._flooding), bool)
 
     @cached_property
@@ -188,12 +189,23 @@ def _depth_under(steps: Floats) -> Floats:
     return np.asarray(np.c_[y - rise / run * x, rise / run, -np.ones(len(steps))])
 
 
-def _in_pockets(drawing: Drawing) -> Bools:
-    """Whether each segment of the boundary faces a space that the sky does not reach."""
+def _in_pockets(drawing: Drawing, is_exposed: Bools) -> Bools:
+    """Whether each segment of the boundary faces a hole, which neither sky nor sea can reach.
+
+    A notch in the side or the base is a hole only between supports, as in half a tunnel.
+    """
     body: Any = shapely.union_all(drawing.shapes("regions"))
     left, low, right, high = body.bounds
-    spaces = shapely.get_parts(shapely.box(left, low, right, high + drawing.extent) - body)
-    closed = shapely.union_all([space for space in spaces if space.bounds[3] <= high])
+    box = shapely.box(left, low, right, high + drawing.extent)
     ends, outward = drawing.points[drawing.segments], drawing.sides[1]
+    held = shapely.multilinestrings(ends[outward.any(axis=1) & ~is_exposed]) or shapely.Point()
+
+    def is_hole(space: Any) -> bool:
+        mouth = shapely.union_all([x for x in shapely.get_parts(space & box.exterior) if x.length])
+        lips = [] if mouth.is_empty else shapely.get_parts(mouth.boundary)
+        is_held = (lip.distance(held) <= EXACT * drawing.extent for lip in lips)
+        return space.bounds[3] <= high and all(is_held)
+
+    closed = shapely.union_all([x for x in shapely.get_parts(box - body) if is_hole(x)])
     outside = ends.mean(axis=1) + 1e-6 * outward * norm(ends[:, 1] - ends[:, 0])[:, None]
     return np.asarray(shapely.contains_xy(closed, outside))

@@ -15,6 +15,7 @@ import shapely
 from lalp.arrays import Floats, norm
 from lalp.ground.drawing import Drawing
 from lalp.ground.model import Body
+from lalp.ground.reading.traces import WATER
 from lalp.ground.section import across, below
 
 MOST_KINKS = 24  # of a line that is followed only to narrow the gap
@@ -32,8 +33,8 @@ class Guides:
 def table_of(model: Body, drawing: Drawing) -> Floats:
     """The water table in the drawing's coordinates, from well before the body to well after it."""
     assert model.water is not None
-    points = tuple(map(tuple, np.array(model.water.table) - drawing.origin))
-    return across(points, -drawing.extent, 2 * drawing.extent)
+    (points,) = drawing.repairs.get(WATER, [np.array(model.water.table) - drawing.origin])
+    return across(tuple(map(tuple, points)), -drawing.extent, 2 * drawing.extent)
 
 
 def needs_struts(model: Body) -> bool:
@@ -55,17 +56,17 @@ def guides_of(model: Body, drawing: Drawing) -> Guides:
     def made_of(chosen: list[bool]) -> Any:
         return shapely.union_all([x for x, flag in zip(shapes, chosen, strict=True) if flag])
 
-    corners_of_weight = [_outline_of(shape, exact) for shape in shapes]
+    corners_of_weight = [_outline_of(shape, exact) for shape in shapes if shape.area]
     if model.water:
         table = _simplified(table_of(model, drawing), exact)
         outline = _simplified(table, exact, MOST_KINKS)
         guides.shore = _shore(table, body, exact)
+        wet = made_of([m.is_drained and m.ru is None for m in materials]) & below(outline, 0.0)
         if any(material.is_heavier_when_wet for material in materials):
             guides.needed += _lines_in([table], body, exact)
             corners_of_weight += _lines_in([outline], body, tolerance)
         else:
             guides.helpful += _lines_in([outline], body, tolerance)
-        wet = made_of([m.is_drained and m.ru is None for m in materials]) & below(outline, 0.0)
         guides.helpful += _lines_in(_verticals(outline[1:-1], tolerance), wet, tolerance)
     if any(material.ru for material in materials):
         verticals = _verticals(np.vstack(corners_of_weight), tolerance)
@@ -102,7 +103,7 @@ def _simplified(line: Floats, distance: float, most_kinks: float = np.inf) -> Fl
 
 
 def _outline_of(shape: Any, exact: float) -> Floats:
-    rings = (shapely.get_coordinates(ring) for ring in shapely.get_rings(shape))
+    rings = (shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape)))
     return np.vstack([_simplified(ring, exact, MOST_KINKS) for ring in rings])
 
 

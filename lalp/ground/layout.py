@@ -46,8 +46,10 @@ class Layout:
     interfaces: tuple[Coulomb, ...]
 
     @classmethod
-    def of(cls, model: Body, factors: PartialFactors = UNFACTORED) -> "Layout":
-        drawing, factor = drawing_of(model), model.analysis.factor
+    def of(
+        cls, model: Body, factors: PartialFactors = UNFACTORED, drawing: Drawing | None = None
+    ) -> "Layout":
+        drawing, factor = drawing or drawing_of(model), model.analysis.factor
         (in_body, outward), dead_or_live = drawing.sides, np.eye(2)
         strengths = _strengths(model, drawing, factors)
         criteria = tuple(dict.fromkeys(strengths))

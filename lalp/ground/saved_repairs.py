@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from lalp.errors import ModelError
-from lalp.ground.drafting import repairs_of_format_1
+from lalp.ground.drafting import drawing_of_format_1
+from lalp.ground.drawing import Drawing
 from lalp.ground.model import Body
 from lalp.ground.reading.plan import Plan
 from lalp.ground.reading.traces import Traces
@@ -19,11 +22,26 @@ def repairs_to_json(repairs: Traces) -> list[dict[str, Any]]:
     ]
 
 
-def plan_from_json(model: Body, saved_proof: Any) -> Plan:
-    """The model with the saved repairs, which are audited like any others."""
+def drawing_from_json(model: Body, saved_proof: Any) -> Drawing:
+    """The drawing that a saved result was solved on. A file may not bring repairs of its own."""
     saved = saved_part(saved_proof, "repairs", list)
-    repairs = repairs_of_format_1(model) if saved is None else dict(map(_repair, saved))
-    return checked_plan(model, repairs)
+    if saved is None:
+        return drawing_of_format_1(model)
+    repairs, today = dict(map(_repair, saved)), model._layout.drawing
+    if _has_these(today, repairs):
+        return today
+    if _has_these(earlier := drawing_of_format_1(model), repairs):
+        return earlier
+    raise ModelError("proof: the repairs of the geometry are not those that the model needs")
+
+
+def _has_these(drawing: Drawing, repairs: Traces) -> bool:
+    own, reach = drawing.repairs, 1e-9 * drawing.extent
+    return own.keys() == repairs.keys() and all(
+        [part.shape for part in own[key]] == [part.shape for part in parts]
+        and np.allclose(np.vstack(own[key]), np.vstack(parts), rtol=0, atol=reach)
+        for key, parts in repairs.items()
+    )
 
 
 def checked_plan(model: Body, repairs: Traces) -> Plan:

@@ -45,7 +45,14 @@ def wet_block():
     )
 
 
+def confined_square():
+    """On a smooth base, so that it may slide while the work of the dead loads cancels."""
+    sides = [{"line": [[x, 0], [x, 4]], "pressure": 100, "dead": True} for x in (0, 1)]
+    return specimen(soil(10), loads=[{"line": [[0, 4], [1, 4]], "pressure": 1}, *sides])
+
+
 KNOWN = {
+    "confined": (confined_square, {}, 120.0),
     "strip": (strip_beside_an_island, {}, 2 + math.pi),
     "strength": (lambda: specimen(soil(1)), {"factor": "strength"}, 2.0),
     "ring": (lambda: specimen(soil(1, 30), kind="axisymmetric"), {}, 2 * 3**0.5),
@@ -176,6 +183,38 @@ def test_a_huge_harmless_speed_excuses_no_moving_support(saved, speed):
     assert verified(saved[0], content) is None
 
 
+@pytest.mark.parametrize("own_share", [0, 1e-3, -1])
+@pytest.mark.parametrize("slide", [2e3, 2e4, 3e6, 1e9])
+def test_a_free_slide_excuses_no_sinking_support(saved, own_share, slide):
+    content = copy.deepcopy(saved[1]["confined"])
+    field, content["proof"]["stresses"] = content["proof"]["velocities"], None
+    for key in ("velocity", "edges"):
+        field[key] = (own_share * np.array(field[key]) + [slide, -(own_share >= 0)]).tolist()
+    assert verified(saved[0], content) is None
+
+
+def test_a_factor_that_underflows_shows_no_unlimited_load(saved):
+    content = copy.deepcopy(saved[1]["confined"])
+    field = content["proof"]["stresses"]
+    nothing = np.zeros_like(field["stress"]).tolist()
+    content["proof"]["unlimited"] = field | {"stress": nothing, "factor": 5e-324}
+    assert verified(saved[0], content).status == "solved"
+
+
+@pytest.mark.parametrize("cohesion", [2, 0.02])
+def test_a_trace_of_suction_holds_up_no_sand(tmp_path, cohesion):
+    def content_of(cohesion):
+        model = lalp.slope(2, 45, soil(cohesion, 30, 20), depth=25, analysis={"factor": "gravity"})
+        lalp.solve(model, gap=0.9, max_elements=1).save(tmp_path / "r.json")
+        return json.loads((tmp_path / "r.json").read_text())
+
+    content, field = content_of(0), content_of(cohesion)["proof"]["stresses"]
+    suction = cohesion / math.tan(math.radians(30)) / field["factor"]
+    field["pore"] = [[-suction] * 3] * len(field["triangles"])
+    content["proof"] |= {"stresses": field, "velocities": None}
+    assert verified(tmp_path / "r.json", content) is None
+
+
 def test_a_mesh_cut_between_two_regions_is_refused():
     bricks = box(0, 0, 2, 1), box(1, 1, 3, 2)
     model = specimen(
@@ -194,4 +233,4 @@ def test_a_saved_repair_may_not_redraw_the_body(saved):
     shorter = [{"points": [[0, 4], [0.9, 4]]}]
     content["proof"]["repairs"] = [{"list": "loads", "index": 0, "lines": shorter}]
     path.write_text(json.dumps(content | {"sha256": digest(content)}))
-    assert "loads[1]: joining the points" in lalp.verify(path).failures[0]
+    assert "not those that the model needs" in lalp.verify(path).failures[0]

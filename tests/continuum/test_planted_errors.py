@@ -16,7 +16,7 @@ from lalp.continuum.proof_format import proof_from_json
 from lalp.ground import boundary, conditions, drafting, fills, layout, section, structures
 from lalp.ground.envelopes import Envelope
 from lalp.ground.partial import PartialFactors
-from lalp.ground.saved_repairs import plan_from_json
+from lalp.ground.saved_repairs import checked_plan
 from lalp.recent import Recent
 from tests.ground.bodies import box, soil
 
@@ -241,7 +241,7 @@ def test_the_check_of_a_saved_result_runs_with_no_translation(honest, monkeypatc
     result = honest["saturated"]
     for owner, name in ((layout.Layout, "of"), (drafting, "_repaired"), (fills.Fills, "pore")):
         monkeypatch.setattr(owner, name, None)
-    plan = plan_from_json(result.model, result._proof())
+    plan = checked_plan(result.model, {})
     assert certify(plan, proof_from_json(plan, result._proof())).lower == result.lower
 
 

@@ -104,3 +104,52 @@ def test_the_envelopes_enclose_the_pore_pressure(seed, ru):
     assert water.pore_pressure(triangle, np.c_[x, y]) == approx(true, abs=1e-8)
     assert ((shares * below[triangle]).sum(axis=1) <= true + 1e-8).all()
     assert ((shares * above[triangle]).sum(axis=1) >= true - 1e-8).all()
+
+
+CRACKED = [[0, 0], [20, 0], [20, 6], [22, 6], [22.001, 3], [22.002, 6], [60, 6]]
+
+
+@pytest.mark.parametrize("level", [2, 3, 4])
+def test_a_crack_through_a_layer_stays_open(level):
+    layers = [{"material": "other", "top": level}]
+    section = {"ground": CRACKED, "base": -4, "material": "m", "layers": layers}
+    assert drawn(section=section)[1].changes == ()
+
+
+@pytest.mark.parametrize(
+    ("width", "tolerance", "is_closed"),
+    [(0.04, None, False), (0.04, 0.05, True), (1e-4, None, True)],
+)
+def test_only_rounding_or_a_given_tolerance_closes_a_joint(width, tolerance, is_closed):
+    parts = box(0, 0, 10, 2), box(10 + width, 0, 200, 2)
+    _, plan = drawn(regions=[{"material": "m", "polygon": x} for x in parts], tolerance=tolerance)
+    assert any("force now crosses" in change for change in plan.changes) == is_closed
+
+
+def test_a_repair_may_not_part_regions_or_close_a_crack():
+    halves = box(0, 0, 1, 2), box(1, 0, 2, 2)
+    _, plan = drawn(regions=[{"material": "m", "polygon": half} for half in halves])
+    parted = np.array([*box(1 + 1e-5, 0, 2, 2), [1 + 1e-5, 0]])
+    with pytest.raises(lalp.ModelError, match="would part regions that touch"):
+        Plan.of(plan.model, {("regions", 1): [parted]})
+
+
+def test_a_layer_whose_top_follows_the_face_roughly_leaves_no_sliver():
+    layers = [{"material": "other", "top": [[0, 0], [10, 0], [20, 3.333], [45, 3.333]]}]
+    ground = [[0, 0], [10, 0], [31, 7], [45, 7]]
+    drawing, plan = drawn(
+        section={"ground": ground, "base": -5, "material": "m", "layers": layers},
+        loads=[{"line": [[20, 3.333], [31, 7]], "pressure": 1}],
+    )
+    assert "of its material's area" in plan.changes[0]
+    assert drawing.shapes("regions")[0].bounds[0] == approx(20, abs=1e-3)
+
+
+@pytest.mark.parametrize(("tolerance", "place"), [(None, 50.0005), (1e-4, None)])
+def test_a_step_of_the_table_that_is_a_hair_wide_is_stood_upright(tolerance, place):
+    water = {"table": [[50, 4], [50.001, 1]], "unit_weight": 10}
+    _, plan = drawn(section=GROUND, water=water, tolerance=tolerance)
+    assert plan.traces["water", 0][0][:, 0] == approx([place or 50, place or 50.001])
+    assert ["made upright" in change for change in plan.changes] == [True] * bool(place)
+    with pytest.raises(lalp.ModelError, match="would move this"):
+        Plan.of(plan.model, {("water", 0): [np.array([[50, 4], [50, 0.99]])]})

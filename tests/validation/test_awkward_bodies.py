@@ -69,3 +69,51 @@ def test_a_patch_on_a_prism_with_no_tension_stands_on_a_column():
     result = lalp.solve(model)
     assert result.status == "solved"
     assert result.lower <= 2 * 3**0.5 <= result.upper
+
+
+def test_water_presses_on_a_face_under_an_overhang():
+    outline = [[0, 0], [8, 0], [2, 10], [-0.1, 10], [-0.1, 9.9], [0, 9.9]]
+    model = lalp.Body(
+        materials={"dam": {"criterion": "rigid", "unit_weight": 24, "undrained": True}},
+        regions=[{"material": "dam", "polygon": outline}],
+        supports=[{"line": outline[:2]}],
+        interfaces=[{"line": outline[:2], "friction_angle": 35}],
+        loads=[{"line": [[0, 0], [0, 9]], "pressure": 1}],
+        water={"table": [[1, 9], [1, -1]], "unit_weight": 10},
+    )
+    result = lalp.solve(model)
+    assert result.lower <= (24 * 50.01 * np.tan(np.radians(35)) - 405) / 9 <= result.upper
+
+
+def test_a_load_that_starts_at_a_rounded_shoreline():
+    ground, shore = [[0, 0], [11.7928, 0], [17.3294, 3.2024], [31.7571, 3.9024]], [14.856, 1.7718]
+    model = lalp.Body(
+        materials={"m": soil(12, 27, 18)},
+        section={"ground": ground, "base": -4, "material": "m"},
+        water={"table": [shore, [31.7571, 2.2718]], "unit_weight": 9.81},
+        loads=[{"line": [shore, ground[2]], "pressure": 10}],
+    )
+    assert lalp.solve(model, factor="strength", gap=0.3).status == "solved"
+
+
+def test_a_rigid_block_that_needs_no_friction_has_no_factor_of_safety():
+    base = [[0, 0], [8, 0]]
+    model = lalp.Body(
+        materials={"dam": {"criterion": "rigid", "unit_weight": 24}},
+        regions=[{"material": "dam", "polygon": [*base, [2, 10], [0, 10]]}],
+        supports=[{"line": base}],
+        interfaces=[{"line": base, "friction_angle": 35}],
+    )
+    assert lalp.solve(model, factor="strength").status == "no-collapse"
+
+
+def test_a_smooth_footing_on_ground_that_is_level_to_rounding_does_not_slide_away():
+    top = [[0, 5.606], [1.1, 5.606 + 9e-16], [2, 5.606]]
+    model = lalp.Body(
+        materials={"m": soil(10)},
+        regions=[{"material": "m", "polygon": [[2, 0], [0, 0], *top]}],
+        supports=[{"line": [[0, 0], [2, 0]], "type": "roller"}],
+        loads=[{"line": top, "pressure": 1, "footing": "smooth"}],
+    )
+    result = lalp.solve(model)
+    assert result.status == "solved" and result.lower <= 20 <= result.upper

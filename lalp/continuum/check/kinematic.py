@@ -12,7 +12,7 @@ import numpy as np
 from lalp.arrays import Floats, Ints, components, largest, norm, ratio, rigid_velocity
 from lalp.continuum import bernstein
 from lalp.continuum.check.places import footing_number, near_edge, near_triangle
-from lalp.continuum.check.static import INPUT_TOLERANCE
+from lalp.continuum.check.static import input_tolerance
 from lalp.continuum.check.structures import Resisting, check_motions
 from lalp.continuum.fields import Velocities
 from lalp.continuum.sampling import (
@@ -31,6 +31,7 @@ from lalp.verdict import ROUNDING, Moved, Residual
 
 # No stress where a mechanism errs is taken to be more than this many times the greatest load.
 CONCENTRATION = 10
+GATHERED = 100  # the most that a material's strength multiplies that by
 FAR_STRONGER = 1000
 TRACE = 1e-7  # a share of the flow, or of the least strength, that is taken for none
 
@@ -73,34 +74,46 @@ class KinematicCheck:
         return float(ratio(np.abs(power), self.scales.greatest_load).max())
 
     @cached_property
-    def moved(self) -> Moved:
-        on, (dead, live) = self.on, self.power.tolist()
-        resisted, shortfall = self._resisted_and_shortfall()
-        errors = self._errors(shortfall)
-        scale = self._flow_for(self.unsigned_power) or self.flow or 1.0
-        residuals = {name: Residual(x.value / scale, x.where) for name, x in errors.items()}
+    def working_flow(self) -> float:
+        """The yardstick for errors: the flow by which the loads work, or the mechanism's if less.
 
-        gross = self.scales.forces * self.speed
-        factor = (resisted - dead) / live if abs(live) > TRACE * gross[1] else 0.0
+        So neither a slide on which the loads' work cancels, nor a flow with no load, can raise it.
+        """
+        own = max(self.flow, self._flow_for(self.power))
+        return min(self._flow_for(self.unsigned_power) or own, own) or 1.0
+
+    @cached_property
+    def moved(self) -> Moved:
+        dead, live = self.power.tolist()
+        resisted, shortfall = self._resisted_and_shortfall()
+        gross = self.scales.greatest_load * self.working_flow
+        needs_no_live_load = dead > resisted and abs(live) <= 10 * TRACE * gross[1]
+        factor = (resisted - dead) / live if live and not needs_no_live_load else 0.0
         multipliers = np.array([1.0, factor])
         stress = max(self.scales.greatest_load @ np.abs(multipliers), self.scales.least_strength)
+
+        errors, charge = self._errors(shortfall, stress)
         overstated = self._power_overstated(multipliers)
+        residuals = {"mesh": Residual(0.0, "")}
+        residuals |= {k: Residual(x.value / self.working_flow, x.where) for k, x in errors.items()}
         residuals["inputs"] = Residual(
-            float(overstated.sum() / (stress or 1.0) / scale),
-            near_triangle(on)(int(overstated.argmax())),
-            INPUT_TOLERANCE,
+            float(overstated.sum() / (stress or 1.0) / self.working_flow),
+            near_triangle(self.on)(int(overstated.argmax())),
+            input_tolerance(self.on),
         )
-        error = sum(one.value for one in errors.values())
-        weakest, driven_flow = self.scales.least_strength, self._flow_for(self.power)
+        # To say that nothing resists is a claim that no allowance can soften.
+        is_clean = all(residual.value <= 10 * TRACE for residual in residuals.values())
+        driven_flow = self._flow_for(self.power)
         return Moved(
             resisted=resisted,
             dead=dead,
             live=live,
             gross=gross,
-            residuals={"mesh": Residual(0.0, ""), **residuals},
-            free=self.flow <= TRACE * driven_flow,
-            unresisted=resisted <= 10 * TRACE * weakest * driven_flow,
-            slack=float(CONCENTRATION * stress * error + overstated.sum()),
+            residuals=residuals,
+            free=is_clean and self.flow <= TRACE * driven_flow,
+            unresisted=is_clean
+            and resisted <= 10 * TRACE * self.scales.least_strength * driven_flow,
+            slack=charge + float(overstated.sum()),
         )
 
     def _resisted_and_shortfall(self) -> tuple[float, Floats]:
@@ -108,12 +121,15 @@ class KinematicCheck:
         power, shortfall, size = self.by_triangle.T
         ordinary = max(self.scales.greatest_load[0], self.scales.least_strength)
         is_rigid = (power > FAR_STRONGER * ordinary * size) & (ordinary > 0)
-        is_rigid &= size[is_rigid].sum() < TRACE * self._flow_for(self.unsigned_power)
+        is_rigid &= size[is_rigid].sum() < TRACE * self.working_flow
         resisted = power[~is_rigid].sum() + self.structures.power
         return float(resisted), np.where(is_rigid, size, shortfall)
 
-    def _errors(self, shortfall: Floats) -> dict[str, Residual]:
-        """Each is a flow, summed over the body, and is placed where most of it is."""
+    def _errors(self, shortfall: Floats, stress: float) -> tuple[dict[str, Residual], float]:
+        """Each is a flow, summed over the body, and is placed where most of it is.
+
+        Also the most power that stresses could do on them all, under loads of that `stress`.
+        """
         on, mesh = self.on, self.on.mesh
         # A large value hides errors in its rounding, so that counts as an error too.
         shortfall = shortfall + ROUNDING * self.speeds * np.sqrt(mesh.area)
@@ -126,9 +142,14 @@ class KinematicCheck:
             misfit = Residual(self.structures.misfit * on.plan.extent, "a bar or beam")
             errors["structures" if on.plan.model.beams else "reinforcement"] = misfit
         if on.footings:
-            slip = self.footing_slip * [plate.width for plate in on.footings]
-            errors["footings"] = Residual(slip.sum(), footing_number(int(slip.argmax())))
-        return errors
+            moved = self.footing_slip * [plate.width for plate in on.footings]
+            errors["footings"] = Residual(moved.sum(), footing_number(int(moved.argmax())))
+        # A strong part, such as a pier, may gather the load of a much wider one.
+        strength = np.where(on.is_rigid, np.inf, self.scales.strengths[on.criterion])
+        gathered = strength.clip(stress, GATHERED * stress) - stress
+        in_strong_parts = gathered @ shortfall + gathered[mesh.sides[:, 0] // 3] @ slip
+        everywhere = stress * sum(error.value for error in errors.values())
+        return errors, float(CONCENTRATION * (everywhere + in_strong_parts))
 
     def _power_overstated(self, multipliers: Floats) -> Floats:
         """Of each triangle: the most by which the water and the weight do less work than taken."""

@@ -26,10 +26,9 @@ from lalp.continuum.sampling import (
 )
 from lalp.criteria import Coulomb
 from lalp.ground.reading.scales import Scales
+from lalp.ground.reading.site import Site
 from lalp.verdict import ROUNDING, Residual
 
-# Format 1 snapped the water table by up to 3e-4 of the body's size. Its results pay for that.
-INPUT_TOLERANCE = 5e-3
 ON_THE_SURFACE = 1e-12  # the rounding of a stress that must lie on its criterion, as at an apex
 
 
@@ -42,11 +41,17 @@ class StaticCheck:
     stray_force: float  # the sum of the magnitudes of the forces that are out of balance
     excess: float  # the greatest stress beyond yield
     force_excess: float  # the same in the structures
+    false_cohesion: float  # the excess where there is no cohesion, as a residual
 
     @property
     def is_within_strength(self) -> bool:
         found = (self.residuals.get(name) for name in ("yield", "interfaces"))
         return all(residual.value <= ON_THE_SURFACE for residual in found if residual)
+
+
+def input_tolerance(on: Site) -> float:
+    """Format 1 saved no pore pressure, and snapped the water table by 3e-4 of the body's size."""
+    return 5e-3 if on.plan.has_pore_water and not on.has_own_pore else 1e-4
 
 
 def check_stresses(field: Stresses, *, unlimited: bool = False) -> StaticCheck:
@@ -92,12 +97,13 @@ def check_stresses(field: Stresses, *, unlimited: bool = False) -> StaticCheck:
     input_error = strength_error + weight_error + traction_error[mesh.edge_of].reshape(-1, 3).max(1)
 
     of_inputs = Residual.worst(input_error / scale, near_triangle(on))
+    on_boundary = Residual.worst(on_edge * mesh.on_boundary, near_edge(on))
     residuals = {
         "mesh": Residual(0.0, ""),  # one that does not fit the model gives no Site
-        "inputs": replace(of_inputs, tolerance=INPUT_TOLERANCE),
+        "inputs": replace(of_inputs, tolerance=input_tolerance(on)),
         "equilibrium": Residual.worst(in_triangles / radius / scale, near_triangle(on)),
         "tractions": Residual.worst(on_edge * ~mesh.on_boundary, near_edge(on)),
-        "boundary": Residual.worst(on_edge * mesh.on_boundary, near_edge(on)),
+        "boundary": replace(on_boundary, tolerance=input_tolerance(on)),
         "yield": Residual.worst(excess / scale, near_triangle(on)),
     }
     if on.footings:
@@ -113,7 +119,11 @@ def check_stresses(field: Stresses, *, unlimited: bool = False) -> StaticCheck:
         + carried.unbalanced
     )
     beyond_yield = max(excess.max(), in_contact.max(), 0.0) + strength_error.max()
-    return StaticCheck(residuals, scales, float(stray_force), float(beyond_yield), carried.excess)
+    is_loose = (scales.strengths[on.criterion] == 0) & ~on.is_rigid
+    false_cohesion = float((excess + strength_error)[is_loose].max(initial=0.0) / scale)
+    return StaticCheck(
+        residuals, scales, float(stray_force), float(beyond_yield), carried.excess, false_cohesion
+    )
 
 
 def _imbalance(field: Stresses, force: Floats) -> Floats:

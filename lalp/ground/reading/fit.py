@@ -8,7 +8,7 @@ import shapely
 from lalp.arrays import Bools, Floats, Ints, components, norm, totals
 from lalp.ground.mesh import Mesh
 from lalp.ground.reading.plan import Plan
-from lalp.ground.reading.traces import Key
+from lalp.ground.reading.traces import WATER, Key
 from lalp.schema import Fault
 
 
@@ -86,6 +86,7 @@ def _paths(plan: Plan, mesh: Mesh) -> dict[Key, list[Path]]:
     lines = [
         (key, part)
         for key, parts in plan.traces.items()
+        if key != WATER
         # An anchor's free length passes through the ground, and the mesh need not follow it.
         for part in (parts[1:] if key[0] == "anchors" else parts)
     ]

@@ -15,9 +15,9 @@ from lalp.ground.items import Load
 from lalp.ground.materials import GroundMaterial
 from lalp.ground.model import Body
 from lalp.ground.partial import PartialFactors
-from lalp.ground.reading.repairs import DEFAULT_TOLERANCE, audited
+from lalp.ground.reading.repairs import audited
 from lalp.ground.reading.section import audit_section
-from lalp.ground.reading.traces import Traces, written_curves, written_traces
+from lalp.ground.reading.traces import Traces, shape_of_rings, written_curves, written_traces
 
 COINCIDENT = 4e-9  # of the body's size: points this close are one
 
@@ -41,7 +41,7 @@ class Plan:
         extent = max(float(written["regions", k][0].max()) for k in range(len(model.regions)))
         if model.section:
             audit_section(model, origin)
-        joined = audited(written, repairs, model.tolerance or DEFAULT_TOLERANCE * extent)
+        joined = audited(model, origin, written, repairs)
         changes = (*_about_arcs(model), *joined)
         return cls(model, None, origin, extent, written | repairs, repairs, changes)
 
@@ -82,7 +82,7 @@ class Plan:
     def shapes(self) -> list[Any]:
         """The polygon of each region."""
         rings = (self.traces["regions", index] for index in range(len(self.model.regions)))
-        shapes = [shapely.Polygon(shell, holes) for shell, *holes in rings]
+        shapes = list(map(shape_of_rings, rings))
         shapely.prepare(shapes)
         return shapes
 
@@ -100,11 +100,11 @@ class Plan:
         for name, material in self.model._used.items():
             if material.cohesion_gradient:
                 own = names == name
-                level = bounds[own, 3].max()
+                level = np.nanmax(bounds[own, 3])
                 if material.reference_level is not None:
                     level = material.reference_level - self.origin[1]
                 least = material.cohesion or 0.0
-                depth = max(level - bounds[own, 1].min(), 0.0)
+                depth = max(level - np.nanmin(bounds[own, 1]), 0.0)
                 found[own] = level, least, least + material.cohesion_gradient * depth
         return found
 

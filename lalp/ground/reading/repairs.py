@@ -3,26 +3,38 @@
 A repair is a trace as it was solved, where that differs from the trace as it was written.
 """
 
+from typing import Any
+
 import numpy as np
 import shapely
 
-from lalp.arrays import Floats, norm
-from lalp.ground.reading.traces import Key, Traces, name_of
+from lalp.arrays import Bools, Floats, norm
+from lalp.ground.model import Body
+from lalp.ground.reading.traces import WATER, Key, Traces, name_of, shape_of_rings
 from lalp.schema import Fault
 
 GREATEST_SHARE = 0.01  # of the area of a region or a hole, or of the length of a line
+WIDEST_GAP = 1e-3  # of its length: a wider gap between regions is closed only by a given tolerance
+STEEP = 100  # a step of the water table that rises this many times its run is meant to be upright
 DEFAULT_TOLERANCE = 3e-4  # of the body's size
 
 
-def audited(written: Traces, repairs: Traces, tolerance: float) -> list[str]:
+def audited(model: Body, origin: Floats, written: Traces, repairs: Traces) -> list[str]:
     """A sentence for each repair. A Fault is raised if one is more than a repair may be."""
-    sentences = []
+    shells = [parts[0] for key, parts in written.items() if key[0] == "regions"]
+    extent = float(np.ptp(np.vstack(shells), axis=0).max())
+    tolerance, sentences = model.tolerance or DEFAULT_TOLERANCE * extent, []
     for key, parts in repairs.items():
         if len(written.get(key, ())) != len(parts):
             raise Fault("a repair of the geometry would remove or add a part of this", *key)
+        if key == WATER:
+            sentences.append(_about_table(written[key][0], parts[0], tolerance))
+            continue
         pairs = list(zip(written[key], parts, strict=True))
         moved = max(_distance_between(before, after) for before, after in pairs)
-        if key[0] == "regions":
+        if key[0] == "regions" and _loses_a_skin(model, origin, parts, tolerance):
+            share, measure = _share_of_material(model, key, written, parts), "material's area"
+        elif key[0] == "regions":
             share, measure = _share_of_region(key, written[key], parts), "area"
         else:
             share, measure = max(_share_of_line(*pair) for pair in pairs), "length"
@@ -37,7 +49,71 @@ def audited(written: Traces, repairs: Traces, tolerance: float) -> list[str]:
             f"Points that nearly met were joined, which moved {name_of(key)} by up to {moved:.2g}"
             f" and changed {100 * share:.2g} % of its {measure}."
         )
+    if any(key[0] == "regions" for key in repairs):
+        sentences += _about_gaps(model, origin, written, written | repairs)
     return sentences
+
+
+def _about_table(written: Floats, solved: Floats, tolerance: float) -> str:
+    """Its points may move only sideways, and only to stand a very steep and narrow step upright."""
+    if written.shape == solved.shape and (written[:, 1] == solved[:, 1]).all():
+        run, rise = np.abs(np.diff(written, axis=0)).T
+        is_stood_up = (np.diff(solved[:, 0]) == 0) & (run <= tolerance) & (rise >= STEEP * run)
+        allowed = np.maximum(np.r_[0, run * is_stood_up], np.r_[run * is_stood_up, 0])
+        moved = np.abs(solved - written)[:, 0]
+        if (moved <= 1.001 * allowed).all() and (np.diff(solved[:, 0]) >= 0).all():
+            return (
+                f"Where the water table rises over {STEEP} times its run, within a width of"
+                f" {allowed.max():.2g}, the step was made upright. Lower tolerance to keep it."
+            )
+    raise Fault("a repair of the geometry would move this", "water", "table")
+
+
+def _gaps_closed(before: Traces, after: Traces) -> Any:
+    """The pieces of empty space that are filled, and along which outlines then lie together."""
+    old, new = ([x for key, x in one.items() if key[0] == "regions"] for one in (before, after))
+    rounding = 2e-9 * float(np.ptp(np.vstack([rings[0] for rings in new]), axis=0).max())
+    old_body, new_body = (
+        shapely.union_all(
+            shapely.buffer(list(map(shape_of_rings, x)), rounding, join_style="mitre")
+        )
+        for x in (old, new)
+    )
+    outlines = shapely.MultiLineString([ring for rings in new for ring in rings])
+    seams = outlines - new_body.boundary.buffer(3 * rounding)
+    filled = shapely.get_parts(new_body - old_body)
+    filled = filled[shapely.area(filled) > rounding * shapely.length(filled)]
+    along_seams = shapely.length(shapely.buffer(filled, 3 * rounding) & seams)
+    return filled[along_seams > shapely.length(filled) / 20]
+
+
+def _about_gaps(model: Body, origin: Floats, written: Traces, solved: Traces) -> list[str]:
+    """A gap between regions passes no force, so to close or open one changes more than its area."""
+    if len(_gaps_closed(solved, written)):
+        raise Fault("a repair of the geometry would part regions that touch", "regions")
+    if not len(gaps := _gaps_closed(written, solved)):
+        return []
+    length = shapely.length(gaps) / 2
+    width = shapely.area(gaps) / length
+    # A section's ground is one line, so any gap that lies above it is a crack that was meant.
+    is_meant = (width > WIDEST_GAP * length) | _is_in_the_ground_line(model, gaps, origin)
+    if not model.tolerance and is_meant.any():
+        raise Fault(
+            "a repair of the geometry would close a gap that is no mere rounding", "regions"
+        )
+    return [
+        f"Gaps between regions were closed, so force now crosses them. They were {length.sum():.2g}"
+        f" long in all, and up to {width.max():.2g} wide on average."
+    ]
+
+
+def _is_in_the_ground_line(model: Body, gaps: Any, origin: Floats) -> Bools:
+    """Whether most of each gap's outline is the surface of a [section]."""
+    if model.section is None:
+        return np.zeros(len(gaps), bool)
+    ground = shapely.LineString(np.array(model.section.ground) - origin)
+    band = ground.buffer(1e-8 * ground.length)
+    return np.asarray(shapely.length(shapely.boundary(gaps) & band) > 0.75 * shapely.length(gaps))
 
 
 def _distance_between(first: Floats, second: Floats) -> float:
@@ -47,6 +123,26 @@ def _distance_between(first: Floats, second: Floats) -> float:
         steps = shapely.STRtree(shapely.linestrings(np.stack([line[:-1], line[1:]], axis=1)))
         distances.append(steps.query_nearest(shapely.points(points), return_distance=True)[1].max())
     return float(max(distances))
+
+
+def _loses_a_skin(model: Body, origin: Floats, solved: list[Floats], tolerance: float) -> bool:
+    """Whether a sliver is closed up, where a layer's top follows the ground only roughly."""
+    if model.section is None or not model.section.layers or min(map(len, solved)) < 4:
+        return False
+    rounding, after = 1e-5 * tolerance, shape_of_rings(solved)
+    closed_up = shapely.MultiLineString(solved) - after.buffer(rounding)
+    ground = shapely.LineString(np.array(model.section.ground) - origin)
+    is_sound = len(shapely.get_rings(shapely.get_parts(after))) <= len(solved)
+    return (
+        is_sound and not closed_up.is_empty and bool(ground.buffer(2 * tolerance).covers(closed_up))
+    )
+
+
+def _share_of_material(model: Body, key: Key, written: Traces, solved: list[Floats]) -> float:
+    material = model.regions[key[1]].material
+    own = (index for index, region in enumerate(model.regions) if region.material == material)
+    whole = sum(shape_of_rings(written["regions", index]).area for index in own)
+    return float((shape_of_rings(written[key]) ^ shape_of_rings(solved)).area / whole)
 
 
 def _share_of_region(key: Key, written: list[Floats], solved: list[Floats]) -> float:

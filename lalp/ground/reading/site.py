@@ -35,6 +35,7 @@ class Site:
     bars: list[Tie]
     links: list[Tie]
     pore: Floats  # (triangle, corner), which `plan.gravity` multiplies
+    has_own_pore: bool = False  # or else `pore` is the true one about each triangle's centre
     reduction: float = 1.0  # what cohesion and tan(friction angle) are divided by
 
     def __post_init__(self) -> None:
@@ -52,7 +53,7 @@ class Site:
 
         exposed = np.flatnonzero(mesh.on_boundary & ~is_taken)
         error = np.zeros(len(mesh.edges))
-        pressure, error[exposed] = water.standing(exposed)
+        pressure, error[exposed] = water.standing(exposed, is_taken)
         push = -pressure[..., None] * mesh.normal[exposed, None]
         traction[exposed] += push[..., None] * plan.gravity
         beams = Beams.of(plan, mesh, paths, supports)
@@ -76,7 +77,7 @@ class Site:
         return replace(self, reduction=factor)
 
     def assuming(self, pore: Floats) -> "Site":
-        return replace(self, pore=pore)
+        return replace(self, pore=pore, has_own_pore=True)
 
     @cached_property
     def criteria(self) -> list[Solid]:

@@ -1,6 +1,9 @@
 """The lines that a model draws, as they were written."""
 
+from typing import Any
+
 import numpy as np
+import shapely
 
 from lalp.arrays import Floats, norm
 from lalp.ground.curves import Curve, closed, landmarks_of, polyline, sides_for
@@ -11,11 +14,18 @@ Key = tuple[str, int]  # a list of the model, and an item of it
 # The rings of each region; the free and the bonded length of each anchor; the line of the others.
 Traces = dict[Key, list[Floats]]
 
+WATER: Key = ("water", 0)
 LINES = ("supports", "loads", "beams", "interfaces", "reinforcement")
 
 
 def name_of(key: Key) -> str:
     return f"{key[0]}[{key[1] + 1}]"
+
+
+def shape_of_rings(rings: list[Floats]) -> Any:
+    """An outline less its holes, and less any part that a repair has closed up."""
+    polygon = shapely.Polygon(rings[0], rings[1:])
+    return shapely.make_valid(polygon, method="structure", keep_collapsed=False)
 
 
 def written_curves(model: Body) -> list[Curve]:
@@ -38,6 +48,8 @@ def written_traces(model: Body) -> tuple[Floats, Traces]:
                 traces[name, index] = [polyline(item.line, sides, landmarks)]
     for index, anchor in enumerate(model.anchors):
         traces["anchors", index] = _parts_of_anchor(anchor)
+    if model.water:
+        traces[WATER] = [np.array(model.water.table)]
     return origin, {key: [part - origin for part in parts] for key, parts in traces.items()}
 
 

@@ -14,6 +14,7 @@ import shapely
 from lalp.arrays import Bools, Floats, Ints, matches, ratio, totals
 from lalp.ground.mesh import Mesh
 from lalp.ground.reading.plan import Plan
+from lalp.ground.reading.traces import WATER
 
 
 def value_of(functions: Floats, points: Floats) -> Floats:
@@ -95,8 +96,8 @@ class Water:
     @cached_property
     def _table(self) -> Floats:
         """Continued level to well beyond the body. With no water, it is far below."""
-        water, far = self.plan.model.water, 3 * self.plan.extent
-        points = np.array(water.table) - self.plan.origin if water else np.array([[0.0, -far]])
+        far = 3 * self.plan.extent
+        (points,) = self.plan.traces.get(WATER, [np.array([[0.0, -far]])])
         (left, first), (right, last) = points[[0, -1]]
         return np.vstack([[min(left, 0) - far, first], points, [max(right, 0) + far, last]])
 
@@ -239,10 +240,11 @@ class Water:
         excess = base + (shares * (assumed[slices.item] - base)[:, None]).sum(axis=-1) - true
         return np.asarray(np.c_[slices.greatest(-excess, count), slices.greatest(excess, count)])
 
-    def standing(self, exposed: Ints) -> tuple[Floats, Floats]:
+    def standing(self, exposed: Ints, walls: Bools) -> tuple[Floats, Floats]:
         """The pressure of free water at the ends of edges of the boundary: (edge, end).
 
         Also, for each edge, the most by which the truth differs from a line between the two.
+        `walls` marks the edges on a support or on the axis.
         """
         ends, outward = self.mesh.points[self.mesh.edges[exposed]], self.mesh.normal[exposed]
         if not self.plan.model.water or not len(exposed):
@@ -269,14 +271,22 @@ class Water:
 
         weight = np.full(len(exposed), self._unit_weight)
         if not self.plan.model.water.fills_holes and (at_ends.any() or error.any()):
-            weight *= ~self._is_enclosed(outside)
+            weight *= ~self._is_enclosed(outside, self.mesh.points[self.mesh.edges[walls]])
         return at_ends * weight[:, None], error * weight
 
-    def _is_enclosed(self, points: Floats) -> Bools:
-        """Whether each point is in a space that the sky does not reach, within the body's width."""
+    def _is_enclosed(self, points: Floats, walls: Floats) -> Bools:
+        """Whether each point is in a hole: a space that is shut in by the body and its `walls`.
+
+        Beyond the box around the body, a space is shut only if its mouth lies between two walls.
+        """
         left, bottom, right, top = shapely.total_bounds(self.plan.shapes)
-        spaces = shapely.box(left, bottom, right, top + self.plan.extent)
-        sky = shapely.Point((left + right) / 2, top + self.plan.extent / 2)
-        parts = shapely.get_parts(spaces - shapely.union_all(self.plan.shapes))
-        enclosed = shapely.multipolygons(parts[~shapely.contains(parts, sky)])
-        return np.asarray(shapely.contains_xy(enclosed, points))
+        box = shapely.box(left, bottom, right, top + self.plan.extent)
+        ends_of_walls, holes = shapely.multipoints(walls.reshape(-1, 2)), []
+        for space in shapely.get_parts(box - shapely.union_all(self.plan.shapes)):
+            parts = shapely.get_parts(space.boundary & box.boundary)
+            mouths = shapely.multilinestrings(parts[shapely.length(parts) > 0])
+            lips = shapely.get_parts(shapely.line_merge(mouths).boundary) if mouths else []
+            is_shut = all(shapely.dwithin(lip, ends_of_walls, self.plan.reach) for lip in lips)
+            if is_shut and space.bounds[3] <= top:
+                holes.append(space)
+        return np.asarray(shapely.contains_xy(shapely.MultiPolygon(holes), points))
