@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from lalp.arrays import Floats, cross, norm
+from lalp.arrays import Floats, cross, norm, ratio
 from lalp.ground.curves import (
     Curve,
     closed,
@@ -22,7 +22,7 @@ from lalp.ground.curves import (
     sides_for,
 )
 from lalp.ground.drawing import GUIDE, Drawing, Key
-from lalp.ground.guides import guides_of, needs_struts
+from lalp.ground.guides import MOST_KINKS, guides_of, needs_struts
 from lalp.ground.model import Body
 from lalp.ground.noding import EXACT, shortest_step
 from lalp.ground.reading.repairs import DEFAULT_TOLERANCE, STEEP, audited
@@ -92,19 +92,29 @@ def _repaired(model: Body, *, loads_slide: bool) -> Drawing:
 
 
 def _with_upright_steps(model: Body, drawing: Drawing, tolerance: float) -> Drawing:
-    """A step in a water table is often typed a hair wide, which only a sliver could follow."""
-    if not model.water:
+    """A step in a water table is often typed a hair wide, which only a sliver could follow.
+
+    The table on each side is continued up to the step, so that nothing changes outside it.
+    """
+    if not model.water or len(model.water.table) > MOST_KINKS:  # a logged table is not followed
         return drawing
     written = np.array(model.water.table) - drawing.origin
-    run, rise = np.abs(np.diff(written, axis=0)).T
-    table, last = written.copy(), -2
-    for step in np.flatnonzero((run > 0) & (run <= tolerance) & (rise >= STEEP * run)).tolist():
-        if step > last + 1:
-            # At a wall, if one end is at one; or else midway, which keeps the water's area.
-            ends, last = written[step : step + 2, 0], step
-            is_drawn = np.abs(drawing.points[:, :1] - ends).min(axis=0) <= EXACT * drawing.extent
-            table[step : step + 2, 0] = ends[is_drawn][0] if is_drawn.any() else ends.mean()
-    return drawing if last < 0 else replace(drawing, repairs=drawing.repairs | {WATER: [table]})
+    run, rise = np.diff(written, axis=0).T
+    is_wide = np.r_[True, run > tolerance, True]
+    is_step = (
+        (run > 0) & ~is_wide[1:-1] & is_wide[:-2] & is_wide[2:] & (np.abs(rise) >= STEEP * run)
+    )
+    slopes, table = np.r_[0.0, ratio(rise, run), 0.0], written.copy()
+    for step in np.flatnonzero(is_step).tolist():
+        ends = written[step : step + 2, 0]
+        # At a wall, if one end is at one; or else midway, which keeps the water's area.
+        is_drawn = np.abs(drawing.points[:, :1] - ends).min(axis=0) <= EXACT * drawing.extent
+        place = ends[is_drawn][0] if is_drawn.any() else ends.mean()
+        table[step : step + 2, 0] = place
+        table[step : step + 2, 1] += slopes[[step, step + 2]] * (place - ends)
+    return (
+        replace(drawing, repairs=drawing.repairs | {WATER: [table]}) if is_step.any() else drawing
+    )
 
 
 def _as_coarsely_as_possible(draw: Callable[[Drawing], Drawing], drawing: Drawing) -> Drawing:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from lalp.arrays import Bools, Floats, norm
+from lalp.arrays import Bools, Floats, cross, norm
 from lalp.ground.model import Body
 from lalp.ground.reading.traces import WATER, Key, Traces, name_of, shape_of_rings
 from lalp.schema import Fault
@@ -55,13 +55,17 @@ def audited(model: Body, origin: Floats, written: Traces, repairs: Traces) -> li
 
 
 def _about_table(written: Floats, solved: Floats, tolerance: float) -> str:
-    """Its points may move only sideways, and only to stand a very steep and narrow step upright."""
-    if written.shape == solved.shape and (written[:, 1] == solved[:, 1]).all():
+    """It may change only within very steep and narrow steps, which are stood upright."""
+    if written.shape == solved.shape and (np.diff(solved[:, 0]) >= 0).all():
         run, rise = np.abs(np.diff(written, axis=0)).T
         is_stood_up = (np.diff(solved[:, 0]) == 0) & (run <= tolerance) & (rise >= STEEP * run)
         allowed = np.maximum(np.r_[0, run * is_stood_up], np.r_[run * is_stood_up, 0])
-        moved = np.abs(solved - written)[:, 0]
-        if (moved <= 1.001 * allowed).all() and (np.diff(solved[:, 0]) >= 0).all():
+        # Each other step, and the level line beyond each end, stays on the line that it was on.
+        chords = np.vstack([[1, 0], np.diff(written, axis=0) * ~is_stood_up[:, None], [1, 0]])
+        moved = solved - written
+        astray = np.abs([cross(moved, chords[:-1]), cross(moved, chords[1:])])
+        rounding = 1e-12 * np.abs(written).max() * norm(chords).max()
+        if (np.abs(moved[:, 0]) <= 1.001 * allowed).all() and (astray <= rounding).all():
             return (
                 f"Where the water table rises over {STEEP} times its run, within a width of"
                 f" {allowed.max():.2g}, the step was made upright. Lower tolerance to keep it."
