@@ -6,6 +6,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+# The name of a thread whose caller may return without it, when the time is up.
+ABANDONED_WORK = "lalp search"
+
 _STARTED: ContextVar[float | None] = ContextVar("started", default=None)
 
 

@@ -1,12 +1,16 @@
 """The command line: parse, call, print."""
 
 import io
+import os
 import sys
+import threading
 import warnings
+from contextlib import suppress
 
 from lalp.cli import commands, studies  # noqa: F401 (they register themselves)
 from lalp.cli.app import app
 from lalp.cli.output import complain
+from lalp.clock import ABANDONED_WORK
 from lalp.errors import LalpError
 from lalp.memory import is_out_of_memory
 
@@ -19,6 +23,20 @@ OUT_OF_MEMORY = (
 
 
 def main() -> None:
+    try:
+        _run()
+    except SystemExit as ending:
+        # Python would wait for a step of a search that was abandoned, which may take seconds.
+        is_busy = any(thread.name == ABANDONED_WORK for thread in threading.enumerate())
+        if is_busy and isinstance(ending.code, int):
+            with suppress(OSError):
+                sys.stdout.flush()
+                sys.stderr.flush()
+            os._exit(ending.code)
+        raise
+
+
+def _run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Sequence
 from concurrent.futures import Future, wait
 
+from lalp.clock import ABANDONED_WORK
 from lalp.continuum.fields import Proof
 from lalp.continuum.search import Search
 from lalp.memory import is_out_of_memory
@@ -24,13 +25,15 @@ def proofs_of(searches: Sequence[Search], solver: Solver) -> list[Proof]:
     The work is done in another thread, so that no long step in it can hold up the answer.
     """
     ended: Future[str] = Future()
-    threading.Thread(target=_run, args=(searches, ended), daemon=True).start()
+    # Not a daemon: one that is killed inside a library, as Python exits, crashes the process.
+    worker = threading.Thread(target=_run, args=(searches, ended), name=ABANDONED_WORK)
+    worker.start()
     try:
-        while not ended.done() and solver.time_left > -GRACE:
+        while not ended.done() and solver.time_left > -GRACE * _has_fields(searches):
             wait([ended], timeout=0.05)
         stopped = ended.result() if ended.done() else STOPPED[Outcome.STOPPED]
     except KeyboardInterrupt:
-        if not any(search.static or search.kinematic for search in searches):
+        if not _has_fields(searches):
             raise
         stopped = "the search was interrupted"
     except Fault as fault:  # the check refused the mesh
@@ -41,7 +44,13 @@ def proofs_of(searches: Sequence[Search], solver: Solver) -> list[Proof]:
         stopped = STOPPED[Outcome.OUT_OF_MEMORY]
     finally:
         solver.cancelled.set()
+        if ended.done():
+            worker.join()
     return [search.proof(stopped) for search in searches]
+
+
+def _has_fields(searches: Sequence[Search]) -> bool:
+    return any(search.static or search.kinematic for search in searches)
 
 
 def _run(searches: Sequence[Search], ended: Future[str]) -> None:
@@ -49,7 +58,8 @@ def _run(searches: Sequence[Search], ended: Future[str]) -> None:
         while search := _weakest(searches):
             search.advance()
         for search in searches:
-            search.finish()
+            if not search.solver.cancelled.is_set():
+                search.finish()
         ended.set_result("another set of partial factors governs")
     except BaseException as error:
         ended.set_exception(error)

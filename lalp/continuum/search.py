@@ -120,8 +120,12 @@ class Search:
             if not self.history and self._is_unstable(on, site):
                 yield ""
             self.was_rich, self.is_rich = self.is_rich, self._should_be_rich()
+            if self.solver.time_left <= 0:
+                break
             lower = LowerBound.of(on, site, self.units, STRESS_DEGREE)
             upper = UpperBound.of(on, site, self.units, 2 + self.is_rich)
+            if self.solver.time_left <= 0:
+                break
             indicators, passed = self._solve_both(replace(lower, is_tight=self.is_rich), upper)
             verdict = self.verdict()
             self.history.append(Round(len(mesh), verdict.lower, verdict.upper))

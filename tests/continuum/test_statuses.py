@@ -1,4 +1,6 @@
 import math
+import subprocess
+import sys
 
 import pytest
 
@@ -119,3 +121,23 @@ def test_with_no_field_from_the_solver_only_a_weightless_body_carries_zero(
 def test_a_rigid_motion_is_drawn_without_dissipation():
     figure = lalp.solve(specimen(soil(1), supports=[])).plot()
     assert [axes.get_title().split()[0] for axes in figure.axes] == ["Model", "Displaced", "Mesh"]
+
+
+@pytest.mark.parametrize("ending", ["lalp.cli.main()", "lalp.solve(sys.argv[2], time_limit=1)"])
+def test_a_process_ends_in_order_while_a_step_is_abandoned(ending):
+    code = (
+        "import sys, time, lalp, lalp.cli\n"
+        "from lalp.continuum import search\n"
+        "real = search.first_mesh\n"
+        "def slow(layout):\n"
+        "    end = time.monotonic() + 1.5\n"
+        "    while time.monotonic() < end:\n"
+        "        real(layout)\n"
+        "    return real(layout)\n"
+        f"search.first_mesh = slow\n{ending}"
+    )
+    arguments = ["solve", lalp.example("prandtl"), "--time-limit", "1"]
+    done = subprocess.run([sys.executable, "-c", code, *arguments], capture_output=True, text=True)
+    is_command = "cli" in ending
+    assert (done.returncode, done.stderr) == (int(is_command), "")
+    assert ("the time limit was reached" in done.stdout) == is_command
