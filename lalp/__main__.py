@@ -1,3 +1,3 @@
-from lalp.cli import main
+from lalp.cli import as_process
 
-main()
+as_process()

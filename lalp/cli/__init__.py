@@ -22,9 +22,10 @@ OUT_OF_MEMORY = (
 )
 
 
-def main() -> None:
+def as_process() -> None:
+    """Run the command as the whole of its process, which it may then end at once."""
     try:
-        _run()
+        main()
     except SystemExit as ending:
         # Python would wait for a step of a search that was abandoned, which may take seconds.
         is_busy = any(thread.name == ABANDONED_WORK for thread in threading.enumerate())
@@ -36,7 +37,7 @@ def main() -> None:
         raise
 
 
-def _run() -> None:
+def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

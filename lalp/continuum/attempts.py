@@ -68,7 +68,9 @@ def attempt_upper(upper: UpperBound, solver: Solver, gap: float) -> Attempt[Kine
         return read(relevant(upper.programme, again)) if again.outcome is Outcome.OPTIMAL else found
 
     polygons = Polygons(inscribed=False, error=POLYGON_ERROR_PER_GAP * gap)
-    most = NARROWING_PER_GAP * gap / 10
+    # The flow rule of a material that keeps its volume is an equation, which needs no room.
+    may_open = bool(upper.on.interfaces) or any(solid.opens for solid in upper.on.criteria)
+    most = NARROWING_PER_GAP * gap / 10 if may_open else 0.0
     tries = _tries(solver, NARROWING_OF_RATES, most)
     return _attempt(upper.programme, read, project, tries, polygons, GOOD_ENOUGH)
 

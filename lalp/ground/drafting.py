@@ -49,7 +49,14 @@ def drawing_of(model: Body) -> Drawing:
         (m.is_drained, m.ru is None, bool(m.ru), m.is_heavier_when_wet, m.reference_level)
         for m in (model.materials[region.material] for region in model.regions)
     )
-    options = (model.water and model.water.table, model.tolerance, sides_for(model._gap))
+    materials = tuple(region.material for region in model.regions)
+    options = (
+        model.section,
+        materials,
+        model.water and model.water.table,
+        model.tolerance,
+        sides_for(model._gap),
+    )
     key = (outlines, lines, tuple(bonded), fills, options, needs_struts(model) and model.loads)
     return _DRAWINGS.get(key, lambda: _guided(model, _repaired(model, loads_slide=False)))
 

@@ -90,9 +90,11 @@ def _nearest(start: Floats, matrix: sp.csr_array, target: Floats, freedom: Float
     target = target[rows] / sizes[rows]
     moves = sp.diags_array(freedom) @ matrix.T
     normal = sp.csc_array(matrix @ moves + REGULARISATION * sp.eye_array(len(rows)))
-    factors = splu(
-        normal, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
-    )
+    try:
+        symmetric = {"SymmetricMode": True}
+        factors = splu(normal, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=symmetric)
+    except RuntimeError:  # it is singular to rounding, so the field stays as the solver left it
+        return start
     best, error = start, target - matrix @ start
     for _ in range(MOST_REFINEMENTS):
         trial = best + moves @ factors.solve(error)

@@ -123,7 +123,9 @@ def test_a_rigid_motion_is_drawn_without_dissipation():
     assert [axes.get_title().split()[0] for axes in figure.axes] == ["Model", "Displaced", "Mesh"]
 
 
-@pytest.mark.parametrize("ending", ["lalp.cli.main()", "lalp.solve(sys.argv[2], time_limit=1)"])
+@pytest.mark.parametrize(
+    "ending", ["lalp.cli.as_process()", "lalp.solve(sys.argv[2], time_limit=1)"]
+)
 def test_a_process_ends_in_order_while_a_step_is_abandoned(ending):
     code = (
         "import sys, time, lalp, lalp.cli\n"
