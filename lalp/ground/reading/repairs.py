@@ -3,7 +3,6 @@
 A repair is a trace as it was solved, where that differs from the trace as it was written.
 """
 
-
 import numpy as np
 import shapely
 
