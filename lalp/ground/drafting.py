@@ -196,9 +196,10 @@ def _refuse_lines_led_inside(drawing: Drawing) -> None:
     """A thin layer at the surface must not draw a load or a support down to its underside."""
     for name in ("supports", "loads"):
         for index, path in drawing.paths_of(name):
-            if (name, index) in drawing.repairs and not drawing.sides[1][drawing.steps(path)].any(
-                1
-            ).all():
+            if (name, index) not in drawing.repairs:
+                continue
+            outward = drawing.sides[1][drawing.steps(path)]
+            if not outward.any(axis=1).all():
                 raise Fault("this is not on the boundary; follow the outline", name, index)
 
 
